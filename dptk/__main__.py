@@ -1,0 +1,3 @@
+from dptk.cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""The command line: a thin module per command, importing its work only when it runs."""

@@ -1,0 +1,45 @@
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from dptk.cli.options import Invocation, with_shared_options, without_options
+
+
+def _describe(run: Invocation, subject: str | None) -> dict[str, Any]:
+    from dptk.config.presets import preset_names
+    from dptk.config.settings import Settings
+
+    if subject is None:
+        return {name: Settings.load(name).values["description"] for name in preset_names()}
+    from dptk.systems.container import looks_like_container
+    from dptk.systems.describing import describe_config, describe_model
+    from dptk.systems.registry import system_config
+
+    is_name = subject != "-" and not Path(subject).exists() and Path(subject).stem == subject
+    if is_name or subject in preset_names() or subject.endswith((".yaml", ".yml")):
+        return describe_config(system_config(without_options(Settings.load(subject)) | run.defaults | run.overrides))
+    run.check_unused_settings()
+    if looks_like_container(subject):
+        return describe_model(subject)
+    corpus = run.reader().read([subject])
+    return {"kind": "treebank", "sentences": len(corpus), "words": corpus.word_count}
+
+
+@click.command()
+@click.argument("subject", metavar="[MODEL|TREEBANK|PRESET]", required=False)
+@click.option("--json", "as_json", is_flag=True, help="Print JSON instead of YAML.")
+@with_shared_options
+def info(run: Invocation, subject: str | None, as_json: bool) -> None:
+    """Describe a model, a treebank, or a preset or config file. With no argument, list the presets."""
+    import yaml
+
+    from dptk.formats.sink import write_text
+
+    facts = _describe(run, subject)
+    if as_json:
+        write_text(None, json.dumps(facts, indent=2, ensure_ascii=False) + "\n")
+    else:
+        shown = facts["config"] if facts.get("kind") == "config" else facts  # which `train` accepts back
+        write_text(None, yaml.safe_dump(shown, sort_keys=False, allow_unicode=True, width=110))

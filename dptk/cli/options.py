@@ -1,0 +1,142 @@
+"""The options that all commands share, and how a config file supplies defaults for any option.
+
+The option `--name` of a command has the key `command.name`. The shared options have top-level keys.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from typing import TYPE_CHECKING, Any
+
+import click
+from click.core import ParameterSource
+
+from dptk.runtime.errors import ConfigError
+
+if TYPE_CHECKING:
+    from dptk.config.settings import Settings
+    from dptk.formats.reading import Reader
+
+_SHARED_OPTIONS = (
+    click.option("-c", "--config", "config_file", metavar="FILE", help="YAML file of defaults."),
+    click.option("--set", "assignments", multiple=True, metavar="KEY=VALUE", help="Set a config key."),
+    click.option("--threads", type=click.IntRange(1, 1024), metavar="N", help="Default: all usable CPUs."),
+    click.option("--seed", type=click.IntRange(0, 2**63 - 1), metavar="N", help="Random seed. Default: 1."),
+    click.option("--encoding", metavar="NAME", help="Encoding of the input. Default: UTF-8."),
+    click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors to stderr."),
+    click.option("--debug", is_flag=True, help="Show a traceback with an error."),
+)
+_SPECIAL_KEYS = {
+    **{f"--{name}": name for name in ("threads", "seed", "encoding", "quiet", "debug")},
+    "--train": "data.train",
+    "--dev": "data.dev",
+}
+
+
+@dataclass(frozen=True)
+class Invocation:
+    """The shared options' values, and the settings that are not options: a system's."""
+
+    threads: int
+    seed: int | None
+    encoding: str | None
+    defaults: "Settings"  # from files
+    overrides: "Settings"  # from --set
+
+    def reader(self, format_name: str | None = None) -> "Reader":
+        from dptk.formats.reading import Reader
+
+        return Reader(self.encoding, format_name)
+
+    def check_unused_settings(self) -> None:
+        """For a command that runs no system: a system's keys may be in its file, but not misspelt."""
+        from dptk.config.settings import dotted, unknown_key
+
+        for settings in (self.defaults, self.overrides):
+            for key, _ in settings.leaves():
+                known = list(option_keys()) + (_system_keys() if settings is self.defaults else [])
+                if dotted(key) not in known:
+                    raise ConfigError(unknown_key(dotted(key), known), settings.origin(key))
+
+
+def _system_keys() -> list[str]:
+    from dptk.config.settings import schema_keys
+    from dptk.systems.registry import SYSTEMS, model_class
+
+    return [key for system in SYSTEMS for key in schema_keys(model_class(system).config_class)]
+
+
+def _keyed_options(command: click.Command) -> dict[str, click.Option]:
+    flags = {max(option.opts, key=len): option for option in command.params if isinstance(option, click.Option)}
+    return {
+        _SPECIAL_KEYS.get(flag, f"{command.name}.{flag[2:].replace('-', '_')}"): option
+        for flag, option in flags.items()
+        if flag not in ("--config", "--set")
+    }
+
+
+def option_keys() -> set[str]:
+    """The keys of all commands' options: one file can serve several commands."""
+    group = click.get_current_context().find_root().command
+    assert isinstance(group, click.Group)
+    return {key for command in group.commands.values() for key in _keyed_options(command)}
+
+
+def without_options(settings: "Settings") -> "Settings":
+    from dptk.config.settings import dotted, unknown_key
+
+    keys = option_keys()
+    sections = {key.partition(".")[0] for key in keys} - {"train"}  # which systems have too
+    rest = [key for key, _ in settings.leaves() if dotted(key) not in keys]
+    for key in rest:
+        if key[0] in sections:
+            raise ConfigError(unknown_key(dotted(key), sorted(keys)), settings.origin(key))
+    return settings.keeping(rest)
+
+
+def _fill_defaults(context: click.Context, settings: "Settings") -> None:
+    from dptk.config.settings import dotted
+
+    options = _keyed_options(context.command)
+    for key, value in settings.leaves():
+        option = options.get(dotted(key))
+        if option is None or option.name is None or value is None:
+            continue
+        if context.get_parameter_source(option.name) == ParameterSource.DEFAULT:
+            if isinstance(value, list) and not option.multiple:
+                raise ConfigError(f"'{dotted(key)}' is a list; give one value", settings.origin(key))
+            texts = [str(item) for item in (value if isinstance(value, list) else [value])]
+            try:
+                context.params[option.name] = option.type_cast_value(context, texts if option.multiple else texts[0])
+            except click.BadParameter as error:
+                raise ConfigError(f"{dotted(key)}: {error.message}", settings.origin(key)) from None
+
+
+def with_shared_options(function: Callable[..., None]) -> Callable[..., None]:
+    """Add the shared options, and call the command with an `Invocation` and its own options.
+
+    The order is: an argument named `base_config` < the file of -c < --set < flags.
+    """
+
+    @wraps(function)
+    def run(config_file: str | None, assignments: tuple[str, ...], **_: Any) -> None:
+        from dptk.config.settings import Settings
+        from dptk.runtime.console import show_messages
+        from dptk.runtime.threads import available_cpus
+
+        context = click.get_current_context()
+        context.obj.debug = context.params["debug"]
+        defaults, overrides = Settings(), Settings.from_assignments(assignments)
+        for name in (context.params.get("base_config"), config_file):
+            defaults |= Settings.load(name) if name else Settings()
+        _fill_defaults(context, defaults | overrides)
+        own = {k: v for k, v in context.params.items() if k not in ("base_config", "config_file", "assignments")}
+        context.obj.debug = own.pop("debug")
+        show_messages(own.pop("quiet"))
+        threads, seed, encoding = own.pop("threads") or available_cpus(), own.pop("seed"), own.pop("encoding")
+        function(Invocation(threads, seed, encoding, without_options(defaults), without_options(overrides)), **own)
+
+    decorated: Callable[..., None] = run
+    for option in reversed(_SHARED_OPTIONS):
+        decorated = option(decorated)
+    return decorated

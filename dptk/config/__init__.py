@@ -1,0 +1,1 @@
+"""YAML configs: layering, presets and validation."""

@@ -1,0 +1,1 @@
+"""The template language, feature hashing and weight tables."""

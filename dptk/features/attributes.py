@@ -1,0 +1,161 @@
+"""What a template can read from a word, and the table of those values for a corpus."""
+
+import re
+from collections.abc import Collection, Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from dptk.corpus.corpus import Column, Corpus
+from dptk.corpus.text import HASH_START, hash_bytes, hash_step, scramble
+from dptk.runtime.arrays import Bytes, Hashes, Ints, Longs, byte_array
+from dptk.runtime.jit import helper, kernel
+
+ATTRIBUTE_NAMES = ("w", "n", "l", "t", "c", "m", "m:Case", "prefix3", "suffix3")
+_ATTRIBUTE = re.compile(r"[wnltcm]|m:[^\s=|]+|(prefix|suffix)[1-9]")
+_ROOT_VALUE, _NO_WORD_VALUE = np.uint64(0x8F1BBCDC5A827999), np.uint64(0x6ED9EBA1CA62C1D7)
+_BAR, _EQUALS = b"|="
+# Code point to its lower case, and digits to zero, for the alphabets up to Greek Extended.
+_FOLDED = np.array([48 if 48 <= c <= 57 else ord(chr(c).lower()[0]) for c in range(0x2000)], np.int32)
+
+
+class Reading(IntEnum):
+    WHOLE = 0
+    FOLDED = 1  # `size` characters: from the start if positive, from the end if negative, all if 0
+    FEATURE = 2  # the value of `key` in `key=value|...`
+
+
+class Attribute(NamedTuple):
+    column: Column
+    reading: Reading = Reading.WHOLE
+    size: int = 0
+    key: str = ""
+    offset: int = 0  # read from the word this far to the right
+
+    @property
+    def stable_name(self) -> str:
+        return f"{self.column.name}/{self.reading.name}/{self.size}/{self.key}/{self.offset}"
+
+
+def is_attribute(name: str) -> bool:
+    return bool(_ATTRIBUTE.fullmatch(name))
+
+
+def resolve_attribute(name: str, offset: int, filled: Collection[Column]) -> Attribute | None:
+    """What `name` reads in a treebank with these columns filled; None if it has nothing to read."""
+    folded_form = Attribute(Column.FORM, Reading.FOLDED)
+    if name.startswith("m:"):
+        choices = [Attribute(Column.FEATS, Reading.FEATURE, key=name[2:])]
+    elif name.startswith(("prefix", "suffix")):
+        choices = [folded_form._replace(size=int(name[-1]) * (1 if name.startswith("prefix") else -1))]
+    else:
+        choices = {
+            "w": [Attribute(Column.FORM)],
+            "n": [folded_form],
+            "l": [Attribute(Column.LEMMA), folded_form],
+            "t": [Attribute(Column.XPOS), Attribute(Column.UPOS)],
+            "c": [Attribute(Column.UPOS), Attribute(Column.XPOS)],
+            "m": [Attribute(Column.FEATS)],
+        }[name]
+    return next((choice._replace(offset=offset) for choice in choices if choice.column in filled), None)
+
+
+def filled_shares(corpus: Corpus) -> dict[Column, float]:
+    """The input columns that a treebank uses, with the share of words that have each."""
+    columns = Column.FORM, Column.LEMMA, Column.UPOS, Column.XPOS, Column.FEATS
+    shares = {column: float(corpus.filled(column).mean()) for column in columns}
+    return {column: share for column, share in shares.items() if share > 0}
+
+
+def hash_name(name: str) -> int:
+    data = byte_array(name.encode())
+    with np.errstate(over="ignore"):
+        return int(hash_bytes(data, 0, len(data)))
+
+
+@helper
+def _hash_folded(text: Bytes, start: int, end: int, size: int) -> np.uint64:
+    if size < 0:
+        first, taken = end, 0
+        while first > start and taken < -size:
+            first -= 1
+            taken += text[first] & 0xC0 != 0x80
+        start = first
+    state, taken = HASH_START, 0
+    while start < end and (size <= 0 or taken < size):
+        point = np.int64(text[start])
+        start += 1
+        if point >= 0xC0:  # decode UTF-8
+            point &= 0x1F if point < 0xE0 else 0x0F
+            while start < end and text[start] & 0xC0 == 0x80:
+                point = point << 6 | text[start] & 0x3F
+                start += 1
+        state = hash_step(state, _FOLDED[point] if point < len(_FOLDED) else point)
+        taken += 1
+    return scramble(state)
+
+
+@helper
+def _hash_feature(text: Bytes, start: int, end: int, key: np.uint64) -> np.uint64:
+    equals = start
+    for at in range(start, end + 1):
+        if at == end or text[at] == _BAR:
+            if equals > start and hash_bytes(text, start, equals) == key:
+                return hash_bytes(text, equals + 1, at)
+            start = at + 1
+        elif text[at] == _EQUALS:
+            equals = at
+    return hash_bytes(text, end, end)
+
+
+@kernel
+def _fill_table(text: Bytes, fields: Ints, bounds: Ints, plan: Longs, keys: Hashes, table: Hashes) -> None:
+    for sentence in range(len(bounds) - 1):
+        first, length = bounds[sentence], bounds[sentence + 1] - bounds[sentence]
+        root = first + 2 * sentence
+        for k in range(len(plan)):
+            column, reading, size, offset, unshifted = plan[k, 0], plan[k, 1], plan[k, 2], plan[k, 3], plan[k, 4]
+            table[root, k], table[root + length + 1, k] = _ROOT_VALUE, _NO_WORD_VALUE
+            if offset:
+                for position in range(length + 1):
+                    neighbour = position + offset if 0 <= position + offset <= length else length + 1
+                    table[root + position, k] = table[root + neighbour, unshifted]
+                continue
+            for word in range(length):
+                start, end = fields[first + word, column], fields[first + word, column + 1] - 1
+                if reading == Reading.WHOLE:
+                    table[root + 1 + word, k] = hash_bytes(text, start, end)
+                elif reading == Reading.FOLDED:
+                    table[root + 1 + word, k] = _hash_folded(text, start, end, size)
+                else:
+                    table[root + 1 + word, k] = _hash_feature(text, start, end, keys[k])
+
+
+@helper
+def token_rows(bounds: Ints, sentence: int) -> tuple[int, int]:
+    """A sentence's rows in the token table: the root, its words, then "no word", which index -1 reaches."""
+    return bounds[sentence] + 2 * sentence, bounds[sentence + 1] + 2 * sentence + 2
+
+
+class TokenTable:
+    """Hashes the given attributes of every word once, into a row per word and a column per attribute."""
+
+    def __init__(self, attributes: Collection[Attribute]) -> None:
+        unshifted = {attribute._replace(offset=0) for attribute in attributes}
+        self.attributes: Sequence[Attribute] = sorted(unshifted) + sorted(set(attributes) - unshifted)
+        plan = [
+            (a.column, a.reading, a.size, a.offset, self.attributes.index(a._replace(offset=0)))
+            for a in self.attributes
+        ]
+        self._plan = np.array(plan, np.int64).reshape(-1, 5)
+        self._keys = np.array([hash_name(attribute.key) for attribute in self.attributes], np.uint64)
+
+    @property
+    def columns(self) -> set[Column]:
+        return {attribute.column for attribute in self.attributes}
+
+    def __call__(self, corpus: Corpus) -> Hashes:
+        table = np.empty((corpus.word_count + 2 * len(corpus), len(self.attributes)), np.uint64)
+        _fill_table(corpus.text, corpus.fields, corpus.bounds, self._plan, self._keys, table)
+        return table

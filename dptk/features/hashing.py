@@ -1,0 +1,111 @@
+"""Templates as index arrays, and the kernels that turn a vector of slots into rows of a weight table.
+
+An atom's hash is its value times an odd salt of its own, and a feature's is the XOR of its atoms'.
+Templates that start alike share those XORs. Models depend on all this: it is part of their format.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from dptk.corpus.text import scramble
+from dptk.features.attributes import TokenTable, hash_name
+from dptk.features.language import Atom, Slots, Template
+from dptk.runtime.arrays import Hashes, Ints, Rows
+from dptk.runtime.jit import helper, inline
+
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_HALF = np.uint64(32)
+
+
+class Program(NamedTuple):
+    """Computes a vector of hashes: first the word atoms, then the number atoms, then the XORs."""
+
+    slots: Rows  # [atom]
+    columns: Rows  # [word atom]: of the token table
+    salts: Hashes  # [atom]
+    lefts: Rows  # [XOR]: its two operands, earlier in the vector
+    rights: Rows
+    outputs: Rows  # [template]: its place in the vector
+
+    def new_hashes(self) -> Hashes:
+        return np.zeros(len(self.slots) + len(self.lefts), np.uint64)
+
+
+def compile_templates(
+    templates: Sequence[Template], slots: Slots, table: TokenTable, also_read: Collection[Atom] = ()
+) -> Program:
+    uses = Counter(atom for template in templates for atom in template)
+    atoms = sorted({*uses, *also_read}, key=lambda atom: (atom.attribute is None, atom.stable_name))
+    place = {atom: k for k, atom in enumerate(atoms)}
+    xors: dict[tuple[int, int], int] = {}
+    outputs = []
+    for template in templates:
+        first, *rest = sorted(template, key=lambda atom: (-uses[atom], place[atom]))
+        node = place[first]
+        for atom in rest:
+            node = xors.setdefault((node, place[atom]), len(atoms) + len(xors))
+        outputs.append(node)
+    return Program(
+        slots=np.array([slots.index(atom.slot) for atom in atoms], np.uint32),
+        columns=np.array([table.attributes.index(a.attribute) for a in atoms if a.attribute], np.uint32),
+        salts=np.array([hash_name(atom.stable_name) | 1 for atom in atoms], np.uint64),
+        lefts=np.array([left for left, _ in xors], np.uint32),
+        rights=np.array([right for _, right in xors], np.uint32),
+        outputs=np.array(outputs, np.uint32),
+    )
+
+
+@inline
+def read_atoms(program: Program, tokens: Hashes, state: Ints, hashes: Hashes) -> np.uint64:
+    """Hash the atoms of `state`, and return a signature of them all."""
+    signature = np.uint64(0)
+    for k in range(len(program.columns)):
+        hashes[k] = value = tokens[state[program.slots[k]], program.columns[k]] * program.salts[k]
+        signature ^= value
+    for k in range(np.uint64(len(program.columns)), np.uint64(len(program.slots))):
+        hashes[k] = value = scramble(np.uint64(state[program.slots[k]]) + program.salts[k])
+        signature ^= value
+    return signature
+
+
+@inline
+def row_of(feature: np.uint64, row_count: int) -> np.uint64:
+    """Mix the hash, and scale its top 32 bits to the table."""
+    return ((feature * _GOLDEN) >> _HALF) * np.uint64(row_count) >> _HALF
+
+
+@inline
+def find_rows(program: Program, hashes: Hashes, row_count: int, rows: Rows) -> None:
+    """After `read_atoms`: the weight-table row of each template."""
+    atoms = np.uint64(len(program.slots))
+    for k in range(np.uint64(len(program.lefts))):
+        hashes[atoms + k] = hashes[program.lefts[k]] ^ hashes[program.rights[k]]
+    for k in range(len(program.outputs)):
+        rows[k] = row_of(hashes[program.outputs[k]], row_count)
+
+
+@helper
+def extract(program: Program, tokens: Hashes, state: Ints, hashes: Hashes, row_count: int, rows: Rows) -> int:
+    """Write the rows of all features of `state`, and return how many there are."""
+    read_atoms(program, tokens, state, hashes)
+    find_rows(program, hashes, row_count, rows)
+    return len(program.outputs)
+
+
+@inline
+def uniform(seed: np.uint64, draw: int) -> float:
+    """Number `draw` of the SplitMix64 stream `seed`, in [0, 1)."""
+    return (scramble(seed + np.uint64(draw + 1) * _GOLDEN) >> _HALF) / 2.0**32
+
+
+@helper
+def drop_out(values: Rows, count: int, rate: float, seed: np.uint64, kept: Rows) -> int:
+    """Copy each of the first `count` values to `kept` with probability `1 - rate`; return how many."""
+    size = 0
+    for k in range(count):
+        kept[size] = values[k]
+        size += uniform(seed, k) >= rate
+    return size

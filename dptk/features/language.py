@@ -1,0 +1,91 @@
+"""The template language. A template such as `s0.w q0[+1].t dist` is a set of atoms.
+
+An atom reads an attribute of the word in a slot (or of a neighbour of that word), or the number in a slot.
+Each system names its own slots and fills them with word positions and numbers.
+"""
+
+import re
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from dptk.corpus.corpus import Column
+from dptk.features.attributes import ATTRIBUTE_NAMES, Attribute, is_attribute, resolve_attribute
+from dptk.runtime.errors import suggest
+
+_WORD_ATOM = re.compile(r"(?P<slot>[\w.]+?)(?:\[(?P<offset>[+-]?[0-9]{1,2})\])?\.(?P<attribute>\w+(?::\S+)?)")
+
+
+class Atom(NamedTuple):
+    slot: str
+    attribute: Attribute | None = None  # None reads the slot's own number
+
+    @property
+    def stable_name(self) -> str:
+        return f"{self.slot} {self.attribute.stable_name}" if self.attribute else self.slot
+
+
+Template = frozenset[Atom]
+
+
+@dataclass(frozen=True)
+class Slots:
+    """A system's slots, in the order in which its kernels store them."""
+
+    words: tuple[str, ...]
+    numbers: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.words) + len(self.numbers)
+
+    def index(self, name: str) -> int:
+        return (self.words + self.numbers).index(name)
+
+    def _split(self, atom: str) -> tuple[str, str, int]:
+        if atom in self.numbers:
+            return atom, "", 0
+        if atom in self.words:
+            raise ValueError(f"'{atom}' lacks an attribute; write, for example, '{atom}.t'")
+        match = _WORD_ATOM.fullmatch(atom)
+        if not match or match["slot"] not in self.words:
+            slot = match["slot"] if match else atom
+            raise ValueError(f"unknown slot in '{atom}'; {suggest(slot, self.words + self.numbers)}")
+        if not is_attribute(match["attribute"]):
+            raise ValueError(f"unknown attribute in '{atom}'; use one such as {', '.join(ATTRIBUTE_NAMES)}")
+        return match["slot"], match["attribute"], int(match["offset"] or 0)
+
+    def check(self, template: str) -> str:
+        """Return the template, or raise ValueError with its fault."""
+        if not [self._split(atom) for atom in template.split()]:
+            raise ValueError("the template is empty; give it at least one atom")
+        return template
+
+    def resolve(self, templates: Iterable[str], filled: Collection[Column]) -> list[Template]:
+        """The distinct templates that have something to read in a treebank with these columns filled."""
+        resolved: dict[Template, None] = {}
+        for template in templates:
+            atoms = []
+            for slot, name, offset in map(self._split, template.split()):
+                attribute = resolve_attribute(name, offset, filled) if name else None
+                if name and attribute is None:
+                    break
+                atoms.append(Atom(slot, attribute))
+            else:
+                resolved[frozenset(atoms)] = None
+        return list(resolved)
+
+
+def attributes_of(templates: Iterable[Template]) -> set[Attribute]:
+    return {atom.attribute for template in templates for atom in template if atom.attribute}
+
+
+def atoms_ever_read(templates: Iterable[Template], sources: Mapping[str, Collection[str]]) -> set[Atom]:
+    """The templates' atoms and all that can become one. `sources[slot]` are the slots it is filled from."""
+    atoms = {atom for template in templates for atom in template}
+    unvisited = list(atoms)
+    while unvisited:
+        atom = unvisited.pop()
+        new = {Atom(slot, atom.attribute) for slot in sources.get(atom.slot, ())} - atoms
+        atoms |= new
+        unvisited += new
+    return atoms

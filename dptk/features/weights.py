@@ -1,0 +1,70 @@
+"""Hashed weight tables, and their compact form in a model file.
+
+A table is one flat array. A feature's row is the `width` weights from its hashed index on, one for each
+class; rows overlap, so no space is wasted whatever the width.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dptk.runtime.arrays import Bytes, Floats
+from dptk.runtime.jit import kernel
+
+Tensors = Mapping[str, NDArray[Any]]
+_MAX_LEVEL = 2**15 - 1
+
+
+def table_size(max_bits: int, expected_features: int, width: int) -> int:
+    """Small treebanks get small tables, which are quicker to train, save and load."""
+    return 2 ** min(max_bits, max(12, math.ceil(math.log2(max(expected_features, 1))))) + width
+
+
+def quantum(weights: Floats) -> float:
+    """The smallest power of two in which all weights are 16-bit numbers."""
+    largest = max(float(weights.max()), -float(weights.min()), 1e-20)
+    return 2.0 ** math.ceil(math.log2(largest / _MAX_LEVEL))
+
+
+def quantise(weights: Floats) -> Floats:
+    """Round, in place, to what `pack` can hold exactly: a saved model then parses as it did on dev."""
+    step = quantum(weights)
+    weights /= step
+    np.rint(weights, out=weights)
+    weights *= step
+    return weights
+
+
+def pack(name: str, weights: Floats) -> Tensors:
+    """A bit for each weight, and 16 bits for each that is not zero."""
+    step, used = quantum(weights), weights != 0
+    return {
+        f"{name}.used": np.packbits(used, bitorder="little"),
+        f"{name}.levels": np.rint(weights[used] / step).astype(np.int16),
+        f"{name}.scale": np.array([step], np.float64),
+        f"{name}.size": np.array([len(weights)], np.int64),
+    }
+
+
+@kernel
+def _expand(used: Bytes, levels: NDArray[np.int16], step: np.float32, weights: Floats) -> int:
+    taken = 0
+    for index in range(len(weights)):
+        bit = used[index >> 3] >> (index & 7) & 1
+        weights[index] = levels[np.uint64(min(taken, len(levels) - 1))] * np.float32(bit) * step
+        taken += bit
+    return taken
+
+
+def unpack(name: str, tensors: Tensors, width: int) -> Floats:
+    used, size = np.array(tensors[f"{name}.used"], np.uint8), int(tensors[f"{name}.size"][0])
+    levels = np.append(tensors[f"{name}.levels"], np.int16(0))
+    if not (width < size <= 8 * len(used) and size < 2**32):
+        raise ValueError(f"'{name}' has the wrong size")
+    weights = np.empty(size, np.float32)
+    if _expand(used, levels, np.float32(tensors[f"{name}.scale"][0]), weights) != len(levels) - 1:
+        raise ValueError(f"'{name}' has the wrong number of weights")
+    return weights

@@ -1,0 +1,39 @@
+"""Output to stdout, or atomically to a file that is compressed if its name asks for it."""
+
+import bz2
+import gzip
+import lzma
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from dptk.runtime.atomic import atomic_write
+
+_COMPRESSORS: dict[str, Callable[[BinaryIO], Any]] = {
+    ".gz": lambda stream: gzip.GzipFile("", "wb", 6, stream, mtime=0),
+    ".bz2": lambda stream: bz2.BZ2File(stream, "wb"),
+    ".xz": lambda stream: lzma.LZMAFile(stream, "wb"),
+}
+
+
+@contextmanager
+def open_output(path: str | Path | None) -> Iterator[BinaryIO]:
+    if path is None or path == "-":
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+        return
+    compressor = _COMPRESSORS.get(Path(path).suffix)
+    with atomic_write(path) as stream:
+        if compressor is None:
+            yield stream
+        else:
+            with compressor(stream) as compressed:
+                yield compressed
+
+
+def write_text(path: str | Path | None, text: str) -> None:
+    """UTF-8 with LF, whatever the locale. A file name that is not valid text keeps its bytes."""
+    with open_output(path) as stream:
+        stream.write(text.encode(errors="surrogateescape"))

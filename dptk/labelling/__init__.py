@@ -1,0 +1,1 @@
+"""Labels for the arcs of any dependency parser."""

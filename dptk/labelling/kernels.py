@@ -1,0 +1,168 @@
+"""Label the arcs of finished trees, bottom up and left to right, so that labels below and to the left are known.
+
+A weight row has a column for each label, then one for each lift mark (see `corpus.projectivity`). The two
+are chosen separately, from the same features.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dptk.corpus.text import scramble
+from dptk.corpus.trees import NONE, Family, link_family
+from dptk.features.attributes import token_rows
+from dptk.features.hashing import Program, drop_out, extract
+from dptk.features.language import Slots
+from dptk.learning.perceptron import Perceptron, update
+from dptk.runtime.arrays import Flags, Floats, Hashes, Ints, Rows
+from dptk.runtime.jit import helper, inline, kernel
+
+SLOTS = Slots(
+    words=("d", "h", "g", "ls", "rs", "d.lc", "d.rc", "child", "sibling"),
+    numbers=("dir", "dist", "ls.label", "child.label", "child.dir", "sibling.label", "sibling.dir"),
+)
+_D, _H, _G, _LS, _RS, _LC, _RC, _CHILD, _SIBLING = range(len(SLOTS.words))
+_DIR, _DIST, _LS_LABEL, _CHILD_LABEL, _CHILD_DIR, _SIBLING_LABEL, _SIBLING_DIR = map(SLOTS.index, SLOTS.numbers)
+MAX_RELATIVES = 12  # children read, and siblings read on either side: time stays linear
+
+
+class Classifier(NamedTuple):
+    arc: Program  # run once for an arc
+    child: Program  # run for each child of its dependent
+    sibling: Program  # run for each other child of its head
+    allowed: Flags  # [is the head the root, label]
+    weights: Floats
+
+
+class Workspace(NamedTuple):
+    family: Family
+    state: Ints
+    hashes: Hashes
+    rows: Rows
+    scores: Floats  # as wide as a weight row
+
+
+class Arcs(NamedTuple):
+    """Trees with room for their labels. `marks` are lift marks plus one, so 0 means not lifted."""
+
+    tokens: Hashes
+    bounds: Ints
+    heads: Ints
+    labels: Ints
+    marks: Ints
+
+
+class Lesson(NamedTuple):
+    labels: Ints
+    marks: Ints
+    margin: float
+    dropout: float
+    seed: int
+
+
+@helper
+def _features(model: Classifier, tokens: Hashes, heads: Ints, labels: Ints, word: int, space: Workspace) -> int:
+    family, state, head = space.family, space.state, heads[word - 1]
+    row_count, left = len(model.weights) - len(space.scores), space.family.previous_sibling[word]
+    state[_D], state[_H], state[_G] = word, head, heads[head - 1] if head else NONE
+    state[_LS], state[_RS] = left, family.next_sibling[word]
+    state[_LC], state[_RC] = family.first_child[word], family.last_child[word]
+    distance = abs(word - head) if head else 0
+    state[_DIR], state[_DIST] = word > head, min(distance, 4) + (distance > 6) + (distance > 10)
+    state[_LS_LABEL] = NONE if left == NONE else labels[left - 1]
+    count = extract(model.arc, tokens, state, space.hashes, row_count, space.rows)
+
+    child = family.first_child[word]
+    for _ in range(MAX_RELATIVES):
+        if child == NONE:
+            break
+        state[_CHILD], state[_CHILD_LABEL], state[_CHILD_DIR] = child, labels[child - 1], child > word
+        count += extract(model.child, tokens, state, space.hashes, row_count, space.rows[count:])
+        child = family.next_sibling[child]
+
+    for rightwards in range(2):
+        following = family.next_sibling if rightwards else family.previous_sibling
+        sibling = following[word]
+        for _ in range(MAX_RELATIVES):
+            if sibling == NONE:
+                break
+            state[_SIBLING], state[_SIBLING_DIR] = sibling, 2 * rightwards + (sibling > head)
+            state[_SIBLING_LABEL] = NONE if rightwards else labels[sibling - 1]
+            count += extract(model.sibling, tokens, state, space.hashes, row_count, space.rows[count:])
+            sibling = following[sibling]
+    return count
+
+
+@helper
+def _score(weights: Floats, rows: Rows, count: int, scores: Floats) -> None:
+    for column in range(len(scores)):
+        scores[column] = 0
+    for k in range(count):
+        row = np.uint64(rows[k])
+        for column in range(np.uint64(len(scores))):
+            scores[column] += weights[row + column]
+
+
+@inline
+def _best_label(scores: Floats, allowed: Flags) -> int:
+    best, best_score = 0, -np.inf
+    for label in range(len(allowed)):
+        if allowed[label] and scores[label] > best_score:
+            best, best_score = label, scores[label]
+    return best
+
+
+@inline
+def _best_mark(scores: Floats, label_count: int) -> int:
+    best = label_count
+    for column in range(label_count + 1, len(scores)):
+        if scores[column] > scores[best]:
+            best = column
+    return best - label_count
+
+
+@kernel
+def label_sentences(model: Classifier, arcs: Arcs, space: Workspace) -> None:
+    for sentence in range(len(arcs.bounds) - 1):
+        first, last = arcs.bounds[sentence], arcs.bounds[sentence + 1]
+        first_row, last_row = token_rows(arcs.bounds, sentence)
+        tokens, heads, labels = arcs.tokens[first_row:last_row], arcs.heads[first:last], arcs.labels[first:last]
+        for rank in range(link_family(heads, space.family)):
+            word = space.family.bottom_up[rank]
+            count = _features(model, tokens, heads, labels, word, space)
+            _score(model.weights, space.rows, count, space.scores)
+            labels[word - 1] = _best_label(space.scores, model.allowed[int(heads[word - 1] == 0)])
+            arcs.marks[first + word - 1] = _best_mark(space.scores, model.allowed.shape[1])
+
+
+@kernel
+def learn_labels(
+    model: Classifier, arcs: Arcs, lesson: Lesson, order: Ints, space: Workspace, perceptron: Perceptron
+) -> int:
+    """Later decisions see the labels predicted, not the gold ones, as they will when parsing."""
+    updates, label_count = 0, model.allowed.shape[1]
+    for sentence in order:
+        first, last = arcs.bounds[sentence], arcs.bounds[sentence + 1]
+        first_row, last_row = token_rows(arcs.bounds, sentence)
+        tokens, heads, labels = arcs.tokens[first_row:last_row], arcs.heads[first:last], arcs.labels[first:last]
+        updated = False
+        for rank in range(link_family(heads, space.family)):
+            word = space.family.bottom_up[rank]
+            count = _features(model, tokens, heads, labels, word, space)
+            seed = scramble(np.uint64(lesson.seed)) + scramble(np.uint64(perceptron.clock[0]))
+            count = drop_out(space.rows, count, lesson.dropout, seed, space.rows)
+            _score(perceptron.weights, space.rows, count, space.scores)
+            allowed = model.allowed[int(heads[word - 1] == 0)]
+            labels[word - 1] = _best_label(space.scores, allowed)
+            label, mark = lesson.labels[first + word - 1], label_count + lesson.marks[first + word - 1]
+            space.scores[label] -= lesson.margin
+            space.scores[mark] -= lesson.margin
+            rival_mark = label_count + _best_mark(space.scores, label_count)
+            for right, rival in ((np.int64(label), _best_label(space.scores, allowed)), (mark, rival_mark)):
+                if rival != right:
+                    update(perceptron, space.rows, count, right, 1.0)
+                    update(perceptron, space.rows, count, rival, -1.0)
+                    updated = True
+            perceptron.clock[0] += 1
+        updates += updated
+    return updates

@@ -1,0 +1,44 @@
+"""Weights that keep their own running average."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dptk.features.weights import quantise
+from dptk.runtime.arrays import Doubles, Floats, Longs, Rows
+from dptk.runtime.jit import helper, kernel
+
+
+class Perceptron(NamedTuple):
+    """The mean of the weights after each of `clock` examples is `weights - delayed / clock`.
+
+    `delayed` sums each update times the number of examples before it.
+    """
+
+    weights: Floats
+    delayed: Doubles
+    clock: Longs  # one element
+
+    @staticmethod
+    def zeros(size: int) -> "Perceptron":
+        return Perceptron(np.zeros(size, np.float32), np.zeros(size, np.float64), np.zeros(1, np.int64))
+
+    def averaged(self) -> Floats:
+        mean = np.empty_like(self.weights)
+        _average(self, mean)
+        return quantise(mean)
+
+
+@kernel
+def _average(perceptron: Perceptron, mean: Floats) -> None:
+    share = 1 / max(perceptron.clock[0], 1)
+    for index in range(len(mean)):
+        mean[index] = perceptron.weights[index] - perceptron.delayed[index] * share
+
+
+@helper
+def update(perceptron: Perceptron, rows: Rows, count: int, column: int, amount: float) -> None:
+    """Add `amount` to one column of the first `count` rows."""
+    for k in range(count):
+        perceptron.weights[rows[k] + column] += amount
+        perceptron.delayed[rows[k] + column] += amount * perceptron.clock[0]

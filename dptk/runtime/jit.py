@@ -1,0 +1,86 @@
+"""The decorators that all compiled code uses.
+
+`kernel` is called from Python, releases the GIL and is cached. `helper` and `inline` are called from
+compiled code only. They run without numba's reference counts, whose atomic operations would dominate
+hot loops and make threads contend, so they can neither allocate an array nor return a new view of one.
+"""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.compiler_lock import global_compiler_lock
+from numba.extending import overload
+
+from dptk.runtime.compile_cache import KernelCache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_INTERNAL = {**_COMMON, "_nrt": False, "no_cpython_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    dispatcher = numba.njit(nogil=True, _nrt=True, **_COMMON)(function)
+    if numba.config.DISABLE_JIT:
+        return function
+    cache = dispatcher._cache = KernelCache(function, dispatcher.targetctx.codegen())
+    compile_unlocked = dispatcher.compile
+
+    def compile_in_turn(signature: tuple[Any, ...]) -> Any:
+        # numba's lock first, as a nested compilation would take them, or two threads could deadlock.
+        with global_compiler_lock, cache.turn_to_compile(signature):
+            return compile_unlocked(signature)
+
+    dispatcher.compile = compile_in_turn
+    return cast(Function, dispatcher)
+
+
+def _internal(function: Function, **options: bool) -> Function:
+    """Let compiled code call `function`. From Python it stays a plain function."""
+
+    def select(*arguments: Any) -> Function:
+        return function
+
+    overload(function, jit_options={**_INTERNAL, **options}, strict=False)(select)
+    return function
+
+
+def helper(function: Function) -> Function:
+    return _internal(function)
+
+
+def inline(function: Function) -> Function:
+    return _internal(function, forceinline=True)
+
+
+_BODIES: dict[Callable[..., Any], dict[type, Callable[..., Any]]] = {}
+
+
+def method(declaration: Function) -> Function:
+    """Declare a function whose body is chosen, at compile time, by the class of its first argument.
+
+    That argument is a named tuple. This is how one search serves many systems at no cost per call.
+    """
+
+    @wraps(declaration)
+    def call(owner: Any, *arguments: Any) -> Any:
+        return _BODIES[call][type(owner)](owner, *arguments)
+
+    def select(*arguments: Any) -> Callable[..., Any]:
+        return _BODIES[call][arguments[0].instance_class]
+
+    _BODIES[call] = {}
+    overload(call, jit_options={**_INTERNAL, "forceinline": True}, strict=False)(select)
+    return cast(Function, call)
+
+
+def implements(declared: Callable[..., Any], owner: type) -> Callable[[Function], Function]:
+    """Give a `method` its body for the named tuple class `owner`."""
+
+    def register(body: Function) -> Function:
+        _BODIES[declared][owner] = body
+        return body
+
+    return register

@@ -1,0 +1,47 @@
+"""Fingerprints of source code, which tell when a compiled kernel is out of date."""
+
+import hashlib
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from functools import cache
+from pathlib import Path
+
+_PACKAGE_PARENT = Path(__file__).parents[2]
+_IMPORT = re.compile(rb"^(?:from (dptk[\w.]*) import (\([^)]*\)|.*)|import (dptk[\w.]*))", re.MULTILINE)
+
+
+@cache
+def _source(module: str) -> bytes:
+    """A module's text, or nothing if the name is not a module's."""
+    if not module.startswith("dptk."):
+        file = getattr(sys.modules.get(module), "__file__", None)
+        return Path(file).read_bytes() if file and Path(file).is_file() else b""
+    stem = _PACKAGE_PARENT.joinpath(*module.split("."))
+    for path in (stem.with_suffix(".py"), stem / "__init__.py"):
+        if path.is_file():
+            return path.read_bytes()
+    return b""
+
+
+def _imports(source: bytes) -> Iterator[str]:
+    for parent, names, module in _IMPORT.findall(source):
+        yield (parent or module).decode()
+        for name in re.findall(rb"\w+", names):  # `from dptk.corpus import trees` names a module
+            yield f"{parent.decode()}.{name.decode()}"
+
+
+@cache
+def _direct_imports(module: str) -> tuple[str, ...]:
+    return tuple(name for name in _imports(_source(module)) if _source(name))
+
+
+def fingerprint(modules: Iterable[str]) -> str:
+    """A hash of the modules and of all dptk code they import: all that their kernels can call."""
+    reached = set(modules)
+    unread = list(reached)
+    while unread:
+        new = set(_direct_imports(unread.pop())) - reached
+        reached |= new
+        unread += new
+    return hashlib.sha256(b"\0".join(_source(module) for module in sorted(reached))).hexdigest()

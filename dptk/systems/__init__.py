@@ -1,0 +1,1 @@
+"""Trainable systems, their registry and the model file."""

@@ -1,0 +1,62 @@
+"""A model as one file, which remembers its config."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from dptk import __version__
+from dptk.config.schema import SystemConfig
+from dptk.config.settings import Settings, dotted
+from dptk.features.weights import Tensors
+from dptk.runtime.errors import ConfigError, DataError
+from dptk.systems.container import read_container, write_container
+from dptk.systems.protocol import Model
+from dptk.systems.registry import model_class, system_config
+
+FORMAT_VERSION = 1
+
+
+def save_model(model: Model, path: str | Path) -> None:
+    facts, tensors = model.save()
+    header = {"dptk_version": __version__, "config": model.config.model_dump(mode="json"), "facts": facts}
+    write_container(path, "model", FORMAT_VERSION, header, tensors)
+
+
+@dataclass(frozen=True)
+class ModelFile:
+    path: str
+    header: dict[str, Any]
+    tensors: Tensors
+    config: SystemConfig
+
+    @staticmethod
+    def read(path: str | Path) -> "ModelFile":
+        header, tensors = read_container(path, "model", FORMAT_VERSION)
+        try:
+            return ModelFile(str(path), header, tensors, system_config(Settings(header["config"])))
+        except ConfigError as error:
+            cause = f"written by dptk {header['dptk_version']}, with settings that this one lacks; upgrade dptk"
+            raise DataError(cause, str(path)) from error
+
+    def _reconfigured(self, defaults: Settings, overrides: Settings) -> SystemConfig:
+        """Only keys that training does not fix can change.
+
+        The others are ignored in `defaults`, which may be the training config, and refused in `overrides`.
+        """
+        own, changeable = Settings(self.header["config"]), model_class(self.config.system).parse_time_keys
+        changes = defaults | overrides
+        (own | changes).validate(type(self.config))
+        keys = [key for key, _ in changes.leaves() if key[0] in changeable or dotted(key) in changeable]
+        trained = dict(own.leaves())
+        for key, value in overrides.leaves():
+            if key not in keys and value != trained.get(key):
+                cause = f"'{dotted(key)}' is fixed by training; only {', '.join(changeable)} can change now"
+                raise ConfigError(cause, overrides.origin(key))
+        return system_config(own | changes.keeping(keys))
+
+    def load(self, defaults: Settings | None = None, overrides: Settings | None = None) -> Model:
+        config = self._reconfigured(defaults or Settings(), overrides or Settings())
+        try:
+            return model_class(config.system).load(config, self.header["facts"], self.tensors)
+        except (KeyError, IndexError, ValueError) as error:
+            raise DataError(f"the model is inconsistent ({error}); train it again", self.path) from error

@@ -1,0 +1,27 @@
+"""The systems that a config can name. Each is imported only when it is used."""
+
+from importlib import import_module
+
+from dptk.config.schema import SystemConfig
+from dptk.config.settings import Settings
+from dptk.runtime.errors import ConfigError, suggest
+from dptk.systems.protocol import Model
+
+SYSTEMS = {
+    "shift-reduce": "dptk.systems.shift_reduce:ShiftReduceModel",
+}
+
+
+def model_class(system: str) -> type[Model]:
+    module, name = SYSTEMS[system].split(":")
+    return getattr(import_module(module), name)
+
+
+def system_config(settings: Settings) -> SystemConfig:
+    """Validate settings against the schema of the system that they name."""
+    system, where = settings.values.get("system"), settings.origin(("system",))
+    if system is None:
+        raise ConfigError("'system' is missing; set it, or build on a preset with 'extends'", where)
+    if str(system) not in SYSTEMS:
+        raise ConfigError(f"unknown system '{system}'; {suggest(str(system), SYSTEMS)}", where)
+    return settings.validate(model_class(system).config_class)

@@ -1,0 +1,42 @@
+"""The arc-standard beam parser with state merging."""
+
+from typing import ClassVar
+
+from pydantic import Field
+
+from dptk.config.schema import Section
+from dptk.corpus.corpus import Corpus
+from dptk.features.config import FeatureConfig
+from dptk.features.language import Slots
+from dptk.runtime.arrays import Ints
+from dptk.systems.dependency import DependencyConfig, DependencyModel
+from dptk.transition.arc_standard import LAYOUT, SLOTS, ArcStandard
+from dptk.transition.parser import BeamConfig, BeamLearner, BeamParser, BeamTrainConfig
+
+
+class ShiftReduceFeatures(FeatureConfig):
+    slots: ClassVar[Slots] = SLOTS
+
+
+class TransitionConfig(Section):
+    scan: bool = Field(False, description="Add the scan move, which gives each tree one derivation.")
+
+
+class ShiftReduceConfig(DependencyConfig):
+    train: BeamTrainConfig = BeamTrainConfig()
+    search: BeamConfig = BeamConfig()
+    transitions: TransitionConfig = TransitionConfig()
+    features: ShiftReduceFeatures
+
+
+class ShiftReduceModel(DependencyModel):
+    config_class = ShiftReduceConfig
+    config: ShiftReduceConfig
+    finder: BeamParser
+
+    def new_finder(self) -> BeamParser:
+        system = ArcStandard(self.config.transitions.scan, self.facts.single_root)
+        return BeamParser(system, LAYOUT, self.config.features, self.config.search, self.facts.filled)
+
+    def new_learner(self, corpus: Corpus, heads: Ints) -> BeamLearner:
+        return BeamLearner(self.finder, corpus, heads, self.config.train, self.config.seed)

@@ -1,0 +1,1 @@
+"""Transition systems and beam search with state merging."""

@@ -1,0 +1,96 @@
+"""The checked Python face of the beam kernels."""
+
+from collections.abc import Collection
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from dptk.config.schema import Section
+from dptk.corpus.corpus import Column, Corpus
+from dptk.features.attributes import TokenTable
+from dptk.features.config import FeatureConfig
+from dptk.features.hashing import compile_templates
+from dptk.features.language import Atom, atoms_ever_read, attributes_of
+from dptk.features.weights import table_size
+from dptk.learning.loop import TrainConfig
+from dptk.learning.perceptron import Perceptron
+from dptk.runtime.arrays import Floats, Ints
+from dptk.transition.beam import Task, parse_sentences
+from dptk.transition.chart import Chart, Path
+from dptk.transition.system import MOVES, StateLayout, System, step_count
+from dptk.transition.training import Trainer, learn_sentences
+
+
+class BeamConfig(Section):
+    beam: int = Field(8, ge=1, le=100_000, description="States kept at each step.")
+    merge: bool = Field(True, description="Merge states that no template can tell apart.")
+
+
+class BeamTrainConfig(TrainConfig):
+    update: Literal["max-violation", "early"] = Field("max-violation", description="Where to update.")
+    margin: float = Field(0, ge=0, description="Lead that the gold moves must have for each error.")
+    dropout: float = Field(0, ge=0, lt=1, description="Share of templates hidden from each sentence.")
+
+
+class BeamParser:
+    """Finds heads with a transition system. Weights are passed in, so one parser serves every epoch."""
+
+    width = MOVES
+
+    def __init__(
+        self,
+        system: System,
+        layout: StateLayout,
+        features: FeatureConfig,
+        search: BeamConfig,
+        filled: Collection[Column],
+    ) -> None:
+        self.system, self.features, self.search, self._slot_count = system, features, search, len(layout.slots)
+        templates = layout.slots.resolve(features.all_templates, filled)
+        signature = atoms_ever_read(templates, layout.sources) | set(map(Atom, layout.always_distinct))
+        self.tokens = TokenTable(attributes_of(templates))
+        self.program = compile_templates(templates, layout.slots, self.tokens, signature)
+
+    def new_chart(self, longest: int, beam: int) -> Chart:
+        steps, templates = step_count(self.system, longest), len(self.program.outputs)
+        hashes = self.program.new_hashes()
+        return Chart.allocate(steps, beam, self.search.merge, self._slot_count, hashes, templates)
+
+    def parse(self, corpus: Corpus, weights: Floats, chart: Chart | None = None) -> Ints:
+        """The heads of all words. A chart from `new_chart` is left holding the last sentence's search."""
+        steps = step_count(self.system, corpus.longest)
+        chart = chart or self.new_chart(corpus.longest, self.search.beam)
+        if len(weights) <= MOVES or len(chart.step_starts) < steps + 2:
+            raise ValueError("the weight table or the chart is too small")
+        heads = np.empty(corpus.word_count, np.int32)
+        batch = Task(self.program, weights, self.tokens(corpus), heads, 0.0)
+        parse_sentences(self.system, batch, corpus.bounds, chart, Path.allocate(steps))
+        return heads
+
+
+class BeamLearner:
+    """Learns a `BeamParser`'s weights from trees that its system can derive."""
+
+    def __init__(self, parser: BeamParser, corpus: Corpus, heads: Ints, train: BeamTrainConfig, seed: int):
+        templates = len(parser.program.outputs)
+        size = table_size(parser.features.bits, 2 * corpus.word_count * templates, MOVES)
+        steps = step_count(parser.system, corpus.longest)
+        self.perceptron = Perceptron.zeros(size)
+        self._system, self._bounds = parser.system, corpus.bounds
+        self._batch = Task(
+            parser.program, self.perceptron.weights, parser.tokens(corpus), heads, float(train.margin)
+        )
+        self._trainer = Trainer(
+            early=train.update == "early",
+            dropout=float(train.dropout),
+            seed=seed,
+            chart=parser.new_chart(corpus.longest, parser.search.beam),
+            gold_chart=parser.new_chart(corpus.longest, 1),
+            path=Path.allocate(steps),
+            carriers=np.empty(steps + 1, np.int32),
+            kept_templates=np.empty(templates, np.uint32),
+        )
+
+    def learn(self, sentences: Ints) -> int:
+        return learn_sentences(self._system, self._batch, self._bounds, sentences, self._trainer, self.perceptron)
