@@ -3,11 +3,11 @@ system: shift-reduce
 extends: parts/labels.yaml
 
 search:
-  beam: 8
+  beam: 4
 train:
   epochs: 12
   update: max-violation
-  margin: 30
+  margin: 150
   dropout: 0.1
 
 features:

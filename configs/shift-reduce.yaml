@@ -8,8 +8,9 @@ search:
   beam: 12
   merge: true
 train:
-  epochs: 20
+  epochs: 25
   update: early
+  margin: 50  # the paper has none; it is worth about half a point on English EWT
 
 features:
   templates:

@@ -1,7 +1,7 @@
 # The labeller that the dependency presets share.
 labels:
   bits: 21
-  margin: 10
+  margin: 30
   dropout: 0.1
   templates:
     # The dependent

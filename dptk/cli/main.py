@@ -1,5 +1,7 @@
 """The `dptk` command, and how every failure becomes one message and an exit code."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -63,5 +65,8 @@ def _terminate(number: int, _frame: object) -> NoReturn:
 def main() -> None:
     # dptk does little linear algebra, and starting OpenBLAS's threads is slow on a large machine.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing numba makes many lasting objects, which the collector would scan again and again.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, _terminate)
     dptk(prog_name="dptk")

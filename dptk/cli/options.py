@@ -67,7 +67,9 @@ def _system_keys() -> list[str]:
 
 
 def _keyed_options(command: click.Command) -> dict[str, click.Option]:
-    flags = {max(option.opts, key=len): option for option in command.params if isinstance(option, click.Option)}
+    flags = {
+        max(option.opts, key=len): option for option in command.params if isinstance(option, click.Option)
+    }
     return {
         _SPECIAL_KEYS.get(flag, f"{command.name}.{flag[2:].replace('-', '_')}"): option
         for flag, option in flags.items()
@@ -107,7 +109,9 @@ def _fill_defaults(context: click.Context, settings: "Settings") -> None:
                 raise ConfigError(f"'{dotted(key)}' is a list; give one value", settings.origin(key))
             texts = [str(item) for item in (value if isinstance(value, list) else [value])]
             try:
-                context.params[option.name] = option.type_cast_value(context, texts if option.multiple else texts[0])
+                context.params[option.name] = option.type_cast_value(
+                    context, texts if option.multiple else texts[0]
+                )
             except click.BadParameter as error:
                 raise ConfigError(f"{dotted(key)}: {error.message}", settings.origin(key)) from None
 
@@ -130,11 +134,15 @@ def with_shared_options(function: Callable[..., None]) -> Callable[..., None]:
         for name in (context.params.get("base_config"), config_file):
             defaults |= Settings.load(name) if name else Settings()
         _fill_defaults(context, defaults | overrides)
-        own = {k: v for k, v in context.params.items() if k not in ("base_config", "config_file", "assignments")}
+        own = {
+            k: v for k, v in context.params.items() if k not in ("base_config", "config_file", "assignments")
+        }
         context.obj.debug = own.pop("debug")
         show_messages(own.pop("quiet"))
         threads, seed, encoding = own.pop("threads") or available_cpus(), own.pop("seed"), own.pop("encoding")
-        function(Invocation(threads, seed, encoding, without_options(defaults), without_options(overrides)), **own)
+        function(
+            Invocation(threads, seed, encoding, without_options(defaults), without_options(overrides)), **own
+        )
 
     decorated: Callable[..., None] = run
     for option in reversed(_SHARED_OPTIONS):

@@ -9,7 +9,9 @@ from dptk.runtime.errors import ConfigError
 
 @click.command()
 @click.argument("base_config", metavar="CONFIG")
-@click.option("--train", "train_files", multiple=True, metavar="FILE", help="Training treebank; may be repeated.")
+@click.option(
+    "--train", "train_files", multiple=True, metavar="FILE", help="Training treebank; may be repeated."
+)
 @click.option("--dev", "dev_files", multiple=True, metavar="FILE", help="Treebank that picks the best epoch.")
 @click.option("-o", "--output", metavar="MODEL", help="Where to write the model.")
 @click.option("--force", is_flag=True, help="Replace MODEL if it exists.")
@@ -38,4 +40,5 @@ def train(
     job = TrainingJob(train_files, dev_files, run.reader(), run.threads)
     model = model_class(config.system).train(config, job)
     save_model(model, output)
-    log.info(f"wrote {output} ({Path(output).stat().st_size / 1e6:.1f} MB) in {time.perf_counter() - started:.1f} s")
+    megabytes, seconds = Path(output).stat().st_size / 1e6, time.perf_counter() - started
+    log.info(f"wrote {output} ({megabytes:.1f} MB) in {seconds:.1f} s")

@@ -6,7 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field
 class Section(BaseModel):
     """A new key needs a default under which older models behave as they did."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True)
 
 
 class SystemConfig(Section):

@@ -1,5 +1,6 @@
 """Layers of settings (presets, files, flags) merged into one tree that remembers where each value is from."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,6 +17,15 @@ Schema = TypeVar("Schema", bound=BaseModel)
 _MAX_NODES = 100_000
 
 
+class _Loader(yaml.SafeLoader):
+    """Also reads `1e-4` as a number, as YAML 1.2 does."""
+
+
+_Loader.add_implicit_resolver(
+    "tag:yaml.org,2002:float", re.compile(r"[-+]?[0-9]+(\.[0-9]*)?[eE][-+]?[0-9]+$"), None
+)
+
+
 def dotted(key: Key) -> str:
     return ".".join(part for part in key if isinstance(part, str))
 
@@ -27,9 +37,9 @@ def _merge(base: Any, top: Any) -> Any:
     return {**base, **{key: _merge(base.get(key), value) for key, value in top.items()}}
 
 
-def _origins(root: yaml.Node, name: str) -> dict[Key, str]:
+def _origins(root: yaml.Node | None, name: str) -> dict[Key, str]:
     origins: dict[Key, str] = {(): name}
-    unvisited: list[tuple[Key, yaml.Node]] = [((), root)]
+    unvisited: list[tuple[Key, yaml.Node | None]] = [((), root)]
     while unvisited:
         key, node = unvisited.pop()
         children: list[tuple[str | int, yaml.Node, yaml.Node]] = []
@@ -51,9 +61,9 @@ def _origins(root: yaml.Node, name: str) -> dict[Key, str]:
 def _parse_yaml(path: Path) -> "Settings":
     try:
         content = path.read_bytes()
-        root = yaml.compose(content, yaml.SafeLoader)
-        origins = _origins(root, str(path)) if root else {(): str(path)}
-        values = yaml.SafeLoader("").construct_document(root) if root else None
+        root = yaml.compose(content, _Loader)
+        origins = _origins(root, str(path))
+        values = _Loader("").construct_document(root) if root else None
     except OSError as error:
         raise ConfigError(f"cannot be read: {error.strerror}", str(path)) from None
     except yaml.MarkedYAMLError as error:
@@ -61,7 +71,9 @@ def _parse_yaml(path: Path) -> "Settings":
         raise ConfigError(f"not valid YAML: {error.problem}", f"{path}:{line}") from None
     except yaml.reader.ReaderError as error:
         line = content.count(b"\n", 0, error.position) + 1
-        raise ConfigError("not UTF-8 text; a config is a YAML file saved as UTF-8", f"{path}:{line}") from None
+        raise ConfigError(
+            "not UTF-8 text; a config is a YAML file saved as UTF-8", f"{path}:{line}"
+        ) from None
     except (ValueError, RecursionError) as error:
         raise ConfigError(f"not valid YAML: {error}", str(path)) from None
     if not isinstance(values, dict | None):
@@ -108,7 +120,7 @@ class Settings:
             if not (key.strip() and equals):
                 raise ConfigError("no value is given; write section.key=value", origin)
             try:
-                merged |= Settings.of(key.strip(), yaml.safe_load(text), origin)
+                merged |= Settings.of(key.strip(), yaml.load(text, _Loader), origin)
             except (yaml.YAMLError, ValueError):
                 raise ConfigError("the value is not valid YAML; put it in quotes", origin) from None
         return merged

@@ -10,10 +10,10 @@ import numpy as np
 from dptk.corpus.corpus import Column, Corpus
 from dptk.corpus.text import HASH_START, hash_bytes, hash_step, scramble
 from dptk.runtime.arrays import Bytes, Hashes, Ints, Longs, byte_array
-from dptk.runtime.jit import helper, kernel
+from dptk.runtime.jit import helper, kernel, wide
 
-ATTRIBUTE_NAMES = ("w", "n", "l", "t", "c", "m", "m:Case", "prefix3", "suffix3")
-_ATTRIBUTE = re.compile(r"[wnltcm]|m:[^\s=|]+|(prefix|suffix)[1-9]")
+ATTRIBUTE_NAMES = ("w", "n", "l", "t", "c", "x", "m", "m:Case", "prefix3", "suffix3")
+_ATTRIBUTE = re.compile(r"[wnltcxm]|m:[^\s=|]+|(prefix|suffix)[1-9]")
 _ROOT_VALUE, _NO_WORD_VALUE = np.uint64(0x8F1BBCDC5A827999), np.uint64(0x6ED9EBA1CA62C1D7)
 _BAR, _EQUALS = b"|="
 # Code point to its lower case, and digits to zero, for the alphabets up to Greek Extended.
@@ -24,6 +24,7 @@ class Reading(IntEnum):
     WHOLE = 0
     FOLDED = 1  # `size` characters: from the start if positive, from the end if negative, all if 0
     FEATURE = 2  # the value of `key` in `key=value|...`
+    WITH_NEXT = 3  # the column and the one after it, together
 
 
 class Attribute(NamedTuple):
@@ -32,6 +33,10 @@ class Attribute(NamedTuple):
     size: int = 0
     key: str = ""
     offset: int = 0  # read from the word this far to the right
+
+    @property
+    def columns(self) -> set[Column]:
+        return {self.column, Column(self.column + (self.reading == Reading.WITH_NEXT))}
 
     @property
     def stable_name(self) -> str:
@@ -54,11 +59,12 @@ def resolve_attribute(name: str, offset: int, filled: Collection[Column]) -> Att
             "w": [Attribute(Column.FORM)],
             "n": [folded_form],
             "l": [Attribute(Column.LEMMA), folded_form],
-            "t": [Attribute(Column.XPOS), Attribute(Column.UPOS)],
+            "t": [Attribute(Column.UPOS, Reading.WITH_NEXT), Attribute(Column.XPOS), Attribute(Column.UPOS)],
+            "x": [Attribute(Column.XPOS), Attribute(Column.UPOS)],
             "c": [Attribute(Column.UPOS), Attribute(Column.XPOS)],
             "m": [Attribute(Column.FEATS)],
         }[name]
-    return next((choice._replace(offset=offset) for choice in choices if choice.column in filled), None)
+    return next((choice._replace(offset=offset) for choice in choices if choice.columns <= set(filled)), None)
 
 
 def filled_shares(corpus: Corpus) -> dict[Column, float]:
@@ -84,7 +90,7 @@ def _hash_folded(text: Bytes, start: int, end: int, size: int) -> np.uint64:
         start = first
     state, taken = HASH_START, 0
     while start < end and (size <= 0 or taken < size):
-        point = np.int64(text[start])
+        point = wide(text[start])
         start += 1
         if point >= 0xC0:  # decode UTF-8
             point &= 0x1F if point < 0xE0 else 0x0F
@@ -115,16 +121,23 @@ def _fill_table(text: Bytes, fields: Ints, bounds: Ints, plan: Longs, keys: Hash
         first, length = bounds[sentence], bounds[sentence + 1] - bounds[sentence]
         root = first + 2 * sentence
         for k in range(len(plan)):
-            column, reading, size, offset, unshifted = plan[k, 0], plan[k, 1], plan[k, 2], plan[k, 3], plan[k, 4]
+            column, reading, size, offset, unshifted = (
+                plan[k, 0],
+                plan[k, 1],
+                plan[k, 2],
+                plan[k, 3],
+                plan[k, 4],
+            )
             table[root, k], table[root + length + 1, k] = _ROOT_VALUE, _NO_WORD_VALUE
             if offset:
                 for position in range(length + 1):
                     neighbour = position + offset if 0 <= position + offset <= length else length + 1
                     table[root + position, k] = table[root + neighbour, unshifted]
                 continue
+            end_column = column + 1 + (reading == Reading.WITH_NEXT)
             for word in range(length):
-                start, end = fields[first + word, column], fields[first + word, column + 1] - 1
-                if reading == Reading.WHOLE:
+                start, end = fields[first + word, column], fields[first + word, end_column] - 1
+                if reading == Reading.WHOLE or reading == Reading.WITH_NEXT:
                     table[root + 1 + word, k] = hash_bytes(text, start, end)
                 elif reading == Reading.FOLDED:
                     table[root + 1 + word, k] = _hash_folded(text, start, end, size)
@@ -153,7 +166,7 @@ class TokenTable:
 
     @property
     def columns(self) -> set[Column]:
-        return {attribute.column for attribute in self.attributes}
+        return {column for attribute in self.attributes for column in attribute.columns}
 
     def __call__(self, corpus: Corpus) -> Hashes:
         table = np.empty((corpus.word_count + 2 * len(corpus), len(self.attributes)), np.uint64)

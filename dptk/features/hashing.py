@@ -13,7 +13,8 @@ import numpy as np
 from dptk.corpus.text import scramble
 from dptk.features.attributes import TokenTable, hash_name
 from dptk.features.language import Atom, Slots, Template
-from dptk.runtime.arrays import Hashes, Ints, Rows
+from dptk.runtime.arrays import Floats, Hashes, Ints, Rows
+from dptk.runtime.intrinsics import prefetch
 from dptk.runtime.jit import helper, inline
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
@@ -78,20 +79,23 @@ def row_of(feature: np.uint64, row_count: int) -> np.uint64:
 
 
 @inline
-def find_rows(program: Program, hashes: Hashes, row_count: int, rows: Rows) -> None:
-    """After `read_atoms`: the weight-table row of each template."""
-    atoms = np.uint64(len(program.slots))
+def find_rows(program: Program, hashes: Hashes, weights: Floats, width: int, rows: Rows) -> None:
+    """After `read_atoms`: find the row of each template, and start fetching it from memory."""
+    atoms, row_count = np.uint64(len(program.slots)), len(weights) - width
     for k in range(np.uint64(len(program.lefts))):
         hashes[atoms + k] = hashes[program.lefts[k]] ^ hashes[program.rights[k]]
     for k in range(len(program.outputs)):
-        rows[k] = row_of(hashes[program.outputs[k]], row_count)
+        rows[k] = row = row_of(hashes[program.outputs[k]], row_count)
+        prefetch(weights, row)
 
 
 @helper
-def extract(program: Program, tokens: Hashes, state: Ints, hashes: Hashes, row_count: int, rows: Rows) -> int:
+def extract(
+    program: Program, tokens: Hashes, state: Ints, hashes: Hashes, weights: Floats, width: int, rows: Rows
+) -> int:
     """Write the rows of all features of `state`, and return how many there are."""
     read_atoms(program, tokens, state, hashes)
-    find_rows(program, hashes, row_count, rows)
+    find_rows(program, hashes, weights, width, rows)
     return len(program.outputs)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from dptk.corpus.corpus import NO_HEAD
 from dptk.corpus.text import copy_bytes
 from dptk.runtime.arrays import Bytes, Ints, Longs
-from dptk.runtime.jit import helper, inline, kernel
+from dptk.runtime.jit import helper, inline, kernel, wide
 
 MAX_WORDS = 10_000
 _COLUMNS, _SHORT_COLUMNS, _FORM, _HEAD = 10, 8, 1, 6
@@ -58,7 +58,7 @@ class Index(NamedTuple):
 def _number(data: Bytes, start: int, end: int) -> int:
     value = 0 if 0 < end - start < 10 else _NOT_A_NUMBER
     for at in range(start, end):
-        digit = np.int64(data[at]) - _ZERO
+        digit = wide(data[at]) - _ZERO
         if value == _NOT_A_NUMBER or not 0 <= digit <= 9:
             return _NOT_A_NUMBER
         value = 10 * value + digit
@@ -150,7 +150,7 @@ def scan(data: Bytes, line: int, is_last: bool, out: Index) -> tuple[int, int, i
                 sentences += 1
                 out.bounds[sentences] = words
             else:
-                written, words = kept_bytes, np.int64(first_word)
+                written, words = kept_bytes, wide(first_word)
             consumed, next_line, kept_bytes, kept_faults = newline + 1, line + 1, written, faults
             width = last_id = 0
         elif end > start and data[start] == _HASH:

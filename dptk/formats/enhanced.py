@@ -36,7 +36,8 @@ def look_for_empty_nodes(batches: Iterator[Corpus]) -> tuple[bool, Iterator[Corp
     batches = chain([first], batches)
     if not first.filled(Column.DEPS).any():
         return False, batches
-    spool, sources = SpooledTemporaryFile(_IN_MEMORY_BYTES), []  # noqa: SIM115 (`_replay` closes it)
+    spool = SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115 (`_replay` closes it)
+    sources: list[tuple[str, ...]] = []
     for batch in batches:
         if _EMPTY_NODE.search(b"\n" + batch.text.tobytes()):
             return True, chain(_replay(spool, sources), [batch], batches)

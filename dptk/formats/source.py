@@ -132,7 +132,9 @@ def read_chunks(path: str, encoding: str | None = None) -> Iterator[Chunk]:
     for block in _as_utf8(path, encoding):
         data = unfinished + block
         if len(data) > MAX_LINE_BYTES and data.find(b"\n", 0, MAX_LINE_BYTES + 1) < 0:
-            raise DataError("the line is longer than 1 MB; is this a treebank?", f"{source_name(path)}:{line}")
+            raise DataError(
+                "the line is longer than 1 MB; is this a treebank?", f"{source_name(path)}:{line}"
+            )
         end = data.rfind(b"\n") + 1
         unfinished = data[end:]
         if end:

@@ -1,4 +1,4 @@
-"""Label the arcs of finished trees, bottom up and left to right, so that labels below and to the left are known.
+"""Label the arcs of finished trees, bottom up and left to right, so that the labels there are known.
 
 A weight row has a column for each label, then one for each lift mark (see `corpus.projectivity`). The two
 are chosen separately, from the same features.
@@ -15,14 +15,16 @@ from dptk.features.hashing import Program, drop_out, extract
 from dptk.features.language import Slots
 from dptk.learning.perceptron import Perceptron, update
 from dptk.runtime.arrays import Flags, Floats, Hashes, Ints, Rows
-from dptk.runtime.jit import helper, inline, kernel
+from dptk.runtime.jit import helper, inline, kernel, wide
 
 SLOTS = Slots(
     words=("d", "h", "g", "ls", "rs", "d.lc", "d.rc", "child", "sibling"),
     numbers=("dir", "dist", "ls.label", "child.label", "child.dir", "sibling.label", "sibling.dir"),
 )
 _D, _H, _G, _LS, _RS, _LC, _RC, _CHILD, _SIBLING = range(len(SLOTS.words))
-_DIR, _DIST, _LS_LABEL, _CHILD_LABEL, _CHILD_DIR, _SIBLING_LABEL, _SIBLING_DIR = map(SLOTS.index, SLOTS.numbers)
+_DIR, _DIST, _LS_LABEL, _CHILD_LABEL, _CHILD_DIR, _SIBLING_LABEL, _SIBLING_DIR = map(
+    SLOTS.index, SLOTS.numbers
+)
 MAX_RELATIVES = 12  # children read, and siblings read on either side: time stays linear
 
 
@@ -61,23 +63,25 @@ class Lesson(NamedTuple):
 
 
 @helper
-def _features(model: Classifier, tokens: Hashes, heads: Ints, labels: Ints, word: int, space: Workspace) -> int:
+def _features(
+    model: Classifier, tokens: Hashes, heads: Ints, labels: Ints, word: int, space: Workspace
+) -> int:
     family, state, head = space.family, space.state, heads[word - 1]
-    row_count, left = len(model.weights) - len(space.scores), space.family.previous_sibling[word]
+    width, left = len(space.scores), family.previous_sibling[word]
     state[_D], state[_H], state[_G] = word, head, heads[head - 1] if head else NONE
     state[_LS], state[_RS] = left, family.next_sibling[word]
     state[_LC], state[_RC] = family.first_child[word], family.last_child[word]
     distance = abs(word - head) if head else 0
     state[_DIR], state[_DIST] = word > head, min(distance, 4) + (distance > 6) + (distance > 10)
     state[_LS_LABEL] = NONE if left == NONE else labels[left - 1]
-    count = extract(model.arc, tokens, state, space.hashes, row_count, space.rows)
+    count = extract(model.arc, tokens, state, space.hashes, model.weights, width, space.rows)
 
     child = family.first_child[word]
     for _ in range(MAX_RELATIVES):
         if child == NONE:
             break
         state[_CHILD], state[_CHILD_LABEL], state[_CHILD_DIR] = child, labels[child - 1], child > word
-        count += extract(model.child, tokens, state, space.hashes, row_count, space.rows[count:])
+        count += extract(model.child, tokens, state, space.hashes, model.weights, width, space.rows[count:])
         child = family.next_sibling[child]
 
     for rightwards in range(2):
@@ -88,7 +92,9 @@ def _features(model: Classifier, tokens: Hashes, heads: Ints, labels: Ints, word
                 break
             state[_SIBLING], state[_SIBLING_DIR] = sibling, 2 * rightwards + (sibling > head)
             state[_SIBLING_LABEL] = NONE if rightwards else labels[sibling - 1]
-            count += extract(model.sibling, tokens, state, space.hashes, row_count, space.rows[count:])
+            count += extract(
+                model.sibling, tokens, state, space.hashes, model.weights, width, space.rows[count:]
+            )
             sibling = following[sibling]
     return count
 
@@ -126,7 +132,11 @@ def label_sentences(model: Classifier, arcs: Arcs, space: Workspace) -> None:
     for sentence in range(len(arcs.bounds) - 1):
         first, last = arcs.bounds[sentence], arcs.bounds[sentence + 1]
         first_row, last_row = token_rows(arcs.bounds, sentence)
-        tokens, heads, labels = arcs.tokens[first_row:last_row], arcs.heads[first:last], arcs.labels[first:last]
+        tokens, heads, labels = (
+            arcs.tokens[first_row:last_row],
+            arcs.heads[first:last],
+            arcs.labels[first:last],
+        )
         for rank in range(link_family(heads, space.family)):
             word = space.family.bottom_up[rank]
             count = _features(model, tokens, heads, labels, word, space)
@@ -144,7 +154,11 @@ def learn_labels(
     for sentence in order:
         first, last = arcs.bounds[sentence], arcs.bounds[sentence + 1]
         first_row, last_row = token_rows(arcs.bounds, sentence)
-        tokens, heads, labels = arcs.tokens[first_row:last_row], arcs.heads[first:last], arcs.labels[first:last]
+        tokens, heads, labels = (
+            arcs.tokens[first_row:last_row],
+            arcs.heads[first:last],
+            arcs.labels[first:last],
+        )
         updated = False
         for rank in range(link_family(heads, space.family)):
             word = space.family.bottom_up[rank]
@@ -158,7 +172,7 @@ def learn_labels(
             space.scores[label] -= lesson.margin
             space.scores[mark] -= lesson.margin
             rival_mark = label_count + _best_mark(space.scores, label_count)
-            for right, rival in ((np.int64(label), _best_label(space.scores, allowed)), (mark, rival_mark)):
+            for right, rival in ((wide(label), _best_label(space.scores, allowed)), (mark, rival_mark)):
                 if rival != right:
                     update(perceptron, space.rows, count, right, 1.0)
                     update(perceptron, space.rows, count, rival, -1.0)

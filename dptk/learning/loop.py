@@ -62,7 +62,8 @@ def run_epochs(
         order = shuffler.permutation(len(lengths)).astype(np.int32)
         with progress(f"epoch {epoch}/{epochs}", "sentences", len(order)) as advance:
             for batch in np.array_split(order, batch_count):
-                updates += list(ordered_map(partial(_learn, batch), learners, threads))[0]
+                first, *_ = ordered_map(partial(_learn, batch), learners, threads)
+                updates += first
                 advance(len(batch))
         scores: Mapping[str, float] = {}
         if evaluate or epoch == epochs:
@@ -70,7 +71,10 @@ def run_epochs(
             scores = evaluate(weights) if evaluate else {}
             if best is None or sum(scores.values()) > sum(best.dev_scores.values()):
                 best = Outcome(weights, epoch, scores)
-        report = [f"epoch {epoch:>{len(str(epochs))}}/{epochs}", f"updates {100 * updates / len(order):5.1f}%"]
+        report = [
+            f"epoch {epoch:>{len(str(epochs))}}/{epochs}",
+            f"updates {100 * updates / len(order):5.1f}%",
+        ]
         report += [f"dev {name.upper()} {score:.2f}" for name, score in scores.items()]
         log.info("  ".join([*report, f"{time.perf_counter() - started:.1f} s"]))
     assert best is not None

@@ -23,6 +23,7 @@ import numpy as np
 from numba.core import serialize
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from platformdirs import user_cache_path
 
 from dptk.runtime.atomic import atomic_write
@@ -97,7 +98,13 @@ class KernelCache(NullCache):
     def _entry_name(self, signature: tuple[Any, ...]) -> str:
         modules = {self._function.__module__}.union(*map(_defining_modules, signature))
         versions = sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK
-        key = self._function.__module__, signature, fingerprint(modules), self._codegen.magic_tuple(), versions
+        key = (
+            self._function.__module__,
+            signature,
+            fingerprint(modules),
+            self._codegen.magic_tuple(),
+            versions,
+        )
         return f"{self._function.__name__}-{hashlib.sha256(repr(key).encode()).hexdigest()[:32]}.kernel"
 
     def _read(self, signature: tuple[Any, ...]) -> bytes | None:
@@ -130,7 +137,7 @@ class KernelCache(NullCache):
         payload = self._read(signature)
         if payload is None:
             return None
-        target_context.refresh()
+        rtsys.initialize(target_context)  # not `refresh`, which also imports all that only compiling needs
         return CompileResult._rebuild(target_context, *pickle.loads(payload))
 
     def save_overload(self, signature: tuple[Any, ...], result: CompileResult) -> None:

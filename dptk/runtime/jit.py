@@ -10,12 +10,17 @@ from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import overload
 
 from dptk.runtime.compile_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# A cast to int64 that type checkers see as `int`. It keeps a literal or a narrower type from making a
+# second compiled version of its callee.
+wide = cast(Callable[[Any], int], np.int64)
 
 _COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _INTERNAL = {**_COMMON, "_nrt": False, "no_cpython_wrapper": True}

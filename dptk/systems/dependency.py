@@ -12,7 +12,7 @@ from dptk.corpus.corpus import Categories, Column, Corpus
 from dptk.corpus.trees import is_single_rooted
 from dptk.features.attributes import TokenTable, filled_shares
 from dptk.features.weights import Tensors, pack, unpack
-from dptk.labelling.labeller import Inventory, LabelConfig, Labeller, LabelLearner
+from dptk.labelling.labeller import Inventory, LabelConfig, LabelLearner, Labeller
 from dptk.learning.loop import Learner, TrainConfig, run_epochs
 from dptk.runtime.arrays import Floats, Ints
 from dptk.runtime.console import counted, log
@@ -112,7 +112,9 @@ class DependencyModel(ABC):
         for gold, (heads, labels) in zip(dev, predictions, strict=True):
             has_head = heads == gold.heads
             attached += int(has_head.sum())
-            labelled += int((has_head & (labels.ids == gold.categories(Column.DEPREL).ids_in(labels.names))).sum())
+            labelled += int(
+                (has_head & (labels.ids == gold.categories(Column.DEPREL).ids_in(labels.names))).sum()
+            )
         words = sum(batch.word_count for batch in dev)
         return {"uas": 100 * attached / words, "las": 100 * labelled / words}
 
@@ -125,5 +127,8 @@ class DependencyModel(ABC):
     @classmethod
     def load(cls, config: Any, facts: Mapping[str, Any], tensors: Tensors) -> "DependencyModel":
         model = cls(config, Facts.model_validate(facts))
-        model.weights = unpack("heads", tensors, model.finder.width), unpack("labels", tensors, model.labeller.width)
+        model.weights = (
+            unpack("heads", tensors, model.finder.width),
+            unpack("labels", tensors, model.labeller.width),
+        )
         return model

@@ -174,4 +174,6 @@ def _oracle_reduces(gold: Ints, state: Ints, move: int) -> bool:
     top, below = state[S0], state[S1]
     if below > 0 and gold[below - 1] == top:
         return True
-    return move == SHIFT and top > 0 and gold[top - 1] == below and _dependents_in_queue(gold, state, top) == 0
+    return (
+        move == SHIFT and top > 0 and gold[top - 1] == below and _dependents_in_queue(gold, state, top) == 0
+    )

@@ -12,13 +12,12 @@ a later PUSH only adds a predictor to it.
 
 from typing import NamedTuple
 
-import numpy as np
-
 from dptk.corpus.trees import NONE
 from dptk.features.attributes import token_rows
 from dptk.features.hashing import Program, find_rows, read_atoms
-from dptk.runtime.arrays import Floats, Hashes, Ints, Rows
-from dptk.runtime.jit import helper, inline, kernel
+from dptk.runtime.arrays import Floats, Hashes, Ints
+from dptk.runtime.intrinsics import sum_quads
+from dptk.runtime.jit import helper, inline, kernel, wide
 from dptk.transition import agenda
 from dptk.transition.chart import Chart, Path, trace_best, write_heads
 from dptk.transition.system import (
@@ -47,18 +46,6 @@ class Task(NamedTuple):
     margin: float
 
 
-@inline
-def _score_moves(weights: Floats, rows: Rows, count: int, gains: Floats) -> None:
-    first = second = third = fourth = np.float32(0)
-    for k in range(count):
-        row = np.uint64(rows[k])
-        first += weights[row]
-        second += weights[row + np.uint64(1)]
-        third += weights[row + np.uint64(2)]
-        fourth += weights[row + np.uint64(3)]
-    gains[0], gains[1], gains[2], gains[3] = first, second, third, fourth
-
-
 @helper
 def begin(system: System, task: Task, chart: Chart) -> None:
     start(system, len(task.gold), chart.slots[0])
@@ -66,7 +53,7 @@ def begin(system: System, task: Task, chart: Chart) -> None:
     axiom["prefix"] = axiom["inside"] = 0
     axiom["source"] = axiom["predictor"] = axiom["move"] = axiom["links"] = NONE
     axiom["signature"] = read_atoms(task.program, task.tokens, chart.slots[0], chart.hashes)
-    find_rows(task.program, chart.hashes, len(task.weights) - MOVES, chart.rows[0])
+    find_rows(task.program, chart.hashes, task.weights, MOVES, chart.rows[0])
     chart.step_starts[0], chart.step_starts[1] = 0, 1
 
 
@@ -75,7 +62,7 @@ def _propose(system: System, task: Task, chart: Chart, step: int, only_move: int
     """Score the states of a step, and put their legal moves on the agenda, each with its best predictor."""
     first, last, size = chart.step_starts[step], chart.step_starts[step + 1], 0
     for source in range(first, last):
-        _score_moves(task.weights, chart.rows[source - first], len(task.program.outputs), chart.gains[source])
+        sum_quads(task.weights, chart.rows[source - first], len(task.program.outputs), chart.gains[source])
     for source in range(first, last):
         state, slots = chart.states[source], chart.slots[source]
         for move in range(MOVES):
@@ -129,7 +116,7 @@ def advance(system: System, task: Task, chart: Chart, step: int, only_move: int)
             state["prefix"], state["inside"], state["signature"] = prefix, inside, signature
             state["source"], state["move"], state["links"] = source, move, links
             state["predictor"] = predictor if kind == POP else NONE
-            find_rows(task.program, chart.hashes, len(task.weights) - MOVES, chart.rows[new - first])
+            find_rows(task.program, chart.hashes, task.weights, MOVES, chart.rows[new - first])
             new += 1
         elif kind == PUSH:
             _add_predictor(chart, twin, source)
@@ -146,6 +133,6 @@ def parse_sentences(system: System, batch: Task, bounds: Ints, chart: Chart, pat
         steps = step_count(system, len(heads))
         begin(system, task, chart)
         for step in range(steps):
-            advance(system, task, chart, step, np.int64(ANY_MOVE))
+            advance(system, task, chart, step, wide(ANY_MOVE))
         trace_best(system, chart, steps, path)
         write_heads(system, chart, path, steps, heads)

@@ -46,7 +46,12 @@ class BeamParser:
         search: BeamConfig,
         filled: Collection[Column],
     ) -> None:
-        self.system, self.features, self.search, self._slot_count = system, features, search, len(layout.slots)
+        self.system, self.features, self.search, self._slot_count = (
+            system,
+            features,
+            search,
+            len(layout.slots),
+        )
         templates = layout.slots.resolve(features.all_templates, filled)
         signature = atoms_ever_read(templates, layout.sources) | set(map(Atom, layout.always_distinct))
         self.tokens = TokenTable(attributes_of(templates))
@@ -93,4 +98,6 @@ class BeamLearner:
         )
 
     def learn(self, sentences: Ints) -> int:
-        return learn_sentences(self._system, self._batch, self._bounds, sentences, self._trainer, self.perceptron)
+        return learn_sentences(
+            self._system, self._batch, self._bounds, sentences, self._trainer, self.perceptron
+        )

@@ -1,4 +1,4 @@
-"""Perceptron updates for beam search: early (Collins and Roark 2004) and max-violation (Huang et al. 2012)."""
+"""Updates for beam search: early (Collins and Roark 2004) and max-violation (Huang et al. 2012)."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from dptk.features.attributes import token_rows
 from dptk.features.hashing import Program, drop_out, extract
 from dptk.learning.perceptron import Perceptron, update
 from dptk.runtime.arrays import Ints, Rows
-from dptk.runtime.jit import helper, kernel
+from dptk.runtime.jit import helper, kernel, wide
 from dptk.transition.beam import ANY_MOVE, Task, advance, begin
 from dptk.transition.chart import Chart, Path, trace_best
 from dptk.transition.system import MOVES, POP, PUSH, System, kind_of, oracle, step_count
@@ -59,7 +59,7 @@ def _find_violation(system: System, task: Task, trainer: Trainer) -> int:
     trainer.carriers[0], steps = 0, step_count(system, len(task.gold))
     worst_step, worst, alive = 0, -1.0, True
     for step in range(1, steps + 1):
-        advance(system, task, chart, step - 1, np.int64(ANY_MOVE))
+        advance(system, task, chart, step - 1, wide(ANY_MOVE))
         advance(system, task, gold_chart, step - 1, oracle(system, task.gold, gold_chart.slots[step - 1]))
         best = chart.step_starts[step]
         trainer.carriers[step] = _find_carrier(system, trainer, step) if alive else NONE
@@ -78,14 +78,24 @@ def _find_violation(system: System, task: Task, trainer: Trainer) -> int:
 def _update(system: System, task: Task, trainer: Trainer, perceptron: Perceptron, last_step: int) -> None:
     chart, gold_chart, path = trainer.chart, trainer.gold_chart, trainer.path
     trace_best(system, chart, last_step, path)
-    rows, row_count, diverged = chart.rows[0], len(task.weights) - MOVES, False
+    rows, diverged = chart.rows[0], False
     for step in range(last_step):
         gold_move = gold_chart.states[step + 1]["move"]
         diverged = diverged or path.moves[step] != gold_move
         if diverged:
-            count = extract(task.program, task.tokens, gold_chart.slots[step], chart.hashes, row_count, rows)
+            count = extract(
+                task.program, task.tokens, gold_chart.slots[step], chart.hashes, task.weights, MOVES, rows
+            )
             update(perceptron, rows, count, gold_move, 1.0)
-            extract(task.program, task.tokens, chart.slots[path.sources[step]], chart.hashes, row_count, rows)
+            extract(
+                task.program,
+                task.tokens,
+                chart.slots[path.sources[step]],
+                chart.hashes,
+                task.weights,
+                MOVES,
+                rows,
+            )
             update(perceptron, rows, count, path.moves[step], -1.0)
 
 

@@ -1,0 +1,39 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+SAMPLE := data-samples/english
+
+.PHONY: demo test lint install benchmark clean
+
+demo: $(VENV)/.installed  ## Train on the sample treebank, parse its test part and score the result
+	$(BIN)/dptk train balanced --train $(SAMPLE)/train.conllu --dev $(SAMPLE)/dev.conllu -o build/demo.dptk --force
+	$(BIN)/dptk parse build/demo.dptk $(SAMPLE)/test.conllu -o build/demo.conllu
+	$(BIN)/dptk eval $(SAMPLE)/test.conllu build/demo.conllu
+
+test: $(VENV)/.installed-test
+	$(BIN)/pytest -q
+
+lint: $(VENV)/.installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+install: $(VENV)/.installed
+
+benchmark: $(VENV)/.installed-benchmark  ## make benchmark DATA=folder [SYSTEMS="preset ..."]
+	$(BIN)/python scripts/benchmark.py "$(DATA)" $(SYSTEMS)
+
+clean:
+	rm -rf build dist
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@ $(VENV)/.installed

@@ -1,0 +1,45 @@
+"""Processor instructions that numba does not offer. For compiled code only, on contiguous arrays."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+_INT = ir.IntType(32)
+_QUAD = ir.VectorType(ir.FloatType(), 4)
+
+
+def _data(context: Any, builder: Any, array_type: Any, array: Any) -> Any:
+    return context.make_array(array_type)(context, builder, array).data
+
+
+@intrinsic
+def prefetch(_: Any, weights: Any, index: Any) -> Any:
+    """Start loading `weights[index]` into the cache, without waiting for it."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        address = builder.gep(_data(context, builder, weights, arguments[0]), [arguments[1]])
+        function_type = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT, _INT, _INT])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [cgutils.voidptr_t], function_type)
+        read, keep_close, data_cache = _INT(0), _INT(3), _INT(1)
+        builder.call(function, [builder.bitcast(address, cgutils.voidptr_t), read, keep_close, data_cache])
+
+    return types.void(weights, types.int64), generate
+
+
+@intrinsic
+def sum_quads(_: Any, weights: Any, rows: Any, count: Any, total: Any) -> Any:
+    """`total[j]` = the sum of `weights[rows[k] + j]` over k < count, for j < 4, in one vector register."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        table, indices, result = (_data(context, builder, signature.args[k], arguments[k]) for k in (0, 1, 3))
+        running = cgutils.alloca_once_value(builder, ir.Constant(_QUAD, [0.0] * 4))
+        with cgutils.for_range(builder, arguments[2]) as loop:
+            row = builder.zext(builder.load(builder.gep(indices, [loop.index])), ir.IntType(64))
+            quad = builder.load(builder.bitcast(builder.gep(table, [row]), _QUAD.as_pointer()), align=4)
+            builder.store(builder.fadd(builder.load(running), quad), running)
+        builder.store(builder.load(running), builder.bitcast(result, _QUAD.as_pointer()), align=4)
+
+    return types.void(weights, rows, types.int64, total), generate

@@ -1,0 +1,114 @@
+"""Time dptk's presets beside UDPipe 1's parser, file to file, and print a Markdown table."""
+
+import filecmp
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import click
+from measuring import DPTK, Usage, measure, print_header, print_row, quickest
+
+UDPIPE = (sys.executable, Path(__file__).with_name("udpipe_peer.py"))
+Command = Callable[[Path, Path], Sequence[object]]  # input file, output file
+
+
+class Speed(NamedTuple):
+    words_a_second: float
+    start_up: float
+    peak_megabytes: float
+
+
+def dptk_json(*arguments: object) -> dict[str, float]:
+    return json.loads(subprocess.check_output([*DPTK, *map(str, arguments), "--json"]))
+
+
+class Bench:
+    def __init__(self, data: Path, work: Path, repeats: int) -> None:
+        self.data, self.work, self.repeats = data, work, repeats
+        self.test, self.one_sentence = data / "test.conllu", work / "one.conllu"
+        self.one_sentence.write_bytes(self.test.read_bytes().split(b"\n\n")[0] + b"\n\n")
+        self.test_words = dptk_json("info", self.test)["words"]
+
+    def speed(self, command: Command, copies: int, cores: int = 1) -> Speed:
+        """Parse copies of the test file, and subtract the time for one sentence."""
+        source = self.work / "copies.conllu"
+        source.write_bytes(self.test.read_bytes() * copies)
+        start_up = quickest(command(self.one_sentence, self.work / "one.out"), self.repeats + 1, cores)
+        whole = quickest(command(source, self.work / f"{cores}.out"), self.repeats, cores)
+        rate = copies * self.test_words / (whole.seconds - start_up.seconds)
+        return Speed(rate, start_up.seconds, whole.peak_megabytes)
+
+    def udpipe(self) -> Speed:
+        model = self.work / "udpipe.model"
+        if not model.exists():
+            measure([*UDPIPE, "train", self.data / "train.conllu", model])
+        return self.speed(lambda source, target: [*UDPIPE, "parse", model, source, target], copies=1)
+
+    def train(self, config: str, model: Path) -> Usage:
+        sample = Path(__file__).parents[1] / "data-samples/english/dev.conllu"
+        command = [*DPTK, "train", config, "-o", model, "--force", "--quiet"]
+        measure([*command, "--train", sample, "--dev", sample])  # fills the compile cache
+        return measure(
+            [*command, "--train", self.data / "train.conllu", "--dev", self.data / "dev.conllu"], 2
+        )
+
+    def report(self, system: str, peer: Speed, copies: int, reuse: bool) -> None:
+        config, *settings = system.split(",")
+        model, parsed = self.work / f"{Path(config).stem}.dptk", self.work / "test.out"
+        training = None if reuse and model.exists() else self.train(config, model)
+
+        def command(source: Path, target: Path) -> list[object]:
+            return [*DPTK, "parse", model, source, "-o", target, "--quiet", *(f"--set={s}" for s in settings)]
+
+        measure(command(self.test, parsed))
+        scores = dptk_json("eval", self.test, parsed)
+        one, two = self.speed(command, copies), self.speed(command, copies, cores=2)
+        if not filecmp.cmp(self.work / "1.out", self.work / "2.out", shallow=False):
+            sys.exit(f"{system}: one thread and two gave different output")
+        print_row(
+            system,
+            f"{scores['uas']:.2f} / {scores['las']:.2f}",
+            f"{one.words_a_second:,.0f}",
+            f"{one.words_a_second / peer.words_a_second:.1f}",
+            f"{two.words_a_second / one.words_a_second:.2f}",
+            f"{one.start_up:.2f}",
+            f"{one.peak_megabytes:.0f}",
+            f"{model.stat().st_size / 1e6:.0f}",
+            f"{training.seconds:.0f} / {training.cpu_seconds:.0f}" if training else "",
+        )
+
+
+@click.command()
+@click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("systems", nargs=-1)
+@click.option("--work", type=Path, default=Path("build/benchmark"), show_default=True, help="Scratch folder.")
+@click.option("--copies", default=20, show_default=True, help="Copies of the test file that dptk parses.")
+@click.option("--repeats", default=2, show_default=True, help="Runs of each timing; the quickest counts.")
+@click.option("--reuse", is_flag=True, help="Use the models in the scratch folder instead of training.")
+def main(data: Path, systems: tuple[str, ...], work: Path, copies: int, repeats: int, reuse: bool) -> None:
+    """DATA holds train.conllu, dev.conllu and test.conllu.
+
+    Each of SYSTEMS is a preset or config, with any parse-time settings: shift-reduce,search.beam=8
+    """
+    if len(os.sched_getaffinity(0)) < 2:
+        raise click.UsageError("the benchmark needs two cores")
+    work.mkdir(parents=True, exist_ok=True)
+    bench = Bench(data, work, repeats)
+    peer = bench.udpipe()
+    print_header(
+        *("system", "UAS / LAS", "words/s", "× UDPipe", "2 threads ÷ 1", "start-up s", "peak MB", "model MB"),
+        "training s, wall / CPU",
+    )
+    print_row("UDPipe 1", "", f"{peer.words_a_second:,.0f}", 1, "", f"{peer.start_up:.2f}", "", "", "")
+    for system in systems or ("balanced", "shift-reduce,search.beam=8"):
+        bench.report(system, peer, copies, reuse)
+    five_passes = 5 * dptk_json("info", data / "train.conllu")["words"] / peer.words_a_second
+    print(f"\nAt that speed UDPipe takes {five_passes:.0f} s to parse the training file five times.")
+
+
+if __name__ == "__main__":
+    main()

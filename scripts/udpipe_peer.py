@@ -1,0 +1,46 @@
+"""UDPipe 1's parser as a command, for the benchmark to time beside dptk."""
+
+from pathlib import Path
+
+import click
+from ufal import udpipe
+
+
+@click.group()
+def main() -> None:
+    pass
+
+
+@main.command()
+@click.argument("treebank", type=Path)
+@click.argument("model", type=Path)
+def train(treebank: Path, model: Path) -> None:
+    """One epoch on an eighth of TREEBANK: the network, and so its speed, is that of a full model."""
+    reader, error = udpipe.InputFormat.newConlluInputFormat(), udpipe.ProcessingError()
+    reader.setText(treebank.read_text(encoding="utf-8"))
+    everything = [udpipe.Sentence()]
+    while reader.nextSentence(everything[-1], error):
+        everything.append(udpipe.Sentence())
+    sentences = udpipe.Sentences(everything[:-1:8])
+    trained = udpipe.Trainer.train(
+        "morphodita_parsito", sentences, udpipe.Sentences(), "none", "none", "iterations=1", error
+    )
+    if error.occurred():
+        raise click.ClickException(error.message)
+    model.write_bytes(trained if isinstance(trained, bytes) else trained.encode("utf-8", "surrogateescape"))
+
+
+@main.command()
+@click.argument("model")
+@click.argument("source", type=Path)
+@click.argument("target", type=Path)
+def parse(model: str, source: Path, target: Path) -> None:
+    loaded, error = udpipe.Model.load(model), udpipe.ProcessingError()
+    pipeline = udpipe.Pipeline(loaded, "conllu", udpipe.Pipeline.NONE, udpipe.Pipeline.DEFAULT, "conllu")
+    target.write_text(pipeline.process(source.read_text(encoding="utf-8"), error), encoding="utf-8")
+    if error.occurred():
+        raise click.ClickException(error.message)
+
+
+if __name__ == "__main__":
+    main()

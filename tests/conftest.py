@@ -1,0 +1,42 @@
+import pytest
+from click.testing import CliRunner
+from hypothesis import settings
+from support import DEV, TRAIN
+
+from dptk.cli.main import dptk as dptk_command
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=100)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def dptk():
+    """Run a command line, and check its exit status."""
+
+    def run(*arguments, stdin=b"", status=0):
+        result = CliRunner().invoke(
+            dptk_command, list(map(str, arguments)), input=stdin, catch_exceptions=False
+        )
+        assert result.exit_code == status, result.stderr
+        assert "internal error" not in result.stderr
+        return result
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def model(dptk, tmp_path_factory):
+    path = tmp_path_factory.mktemp("model") / "balanced.dptk"
+    dptk("train", "balanced", "--train", TRAIN, "--dev", DEV, "-o", path)
+    return path
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(name, content):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write_file

@@ -1,0 +1,87 @@
+"""Small builders and slow, obvious references. The references share no code with dptk."""
+
+import itertools
+import os
+import subprocess
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+
+from dptk.formats.reading import Reader
+
+ROOT = Path(__file__).parents[1]
+SAMPLE = ROOT / "data-samples" / "english"
+TRAIN, DEV, TEST = (SAMPLE / f"{part}.conllu" for part in ("train", "dev", "test"))
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "dptk", *map(str, arguments)]
+
+
+def run_process(*arguments, stdin=b"", env=None, cwd=None):
+    """dptk in a process of its own, for what the in-process `dptk` fixture cannot show."""
+    environment = {**os.environ, **(env or {})}
+    return subprocess.run(command(*arguments), input=stdin, capture_output=True, env=environment, cwd=cwd)
+
+
+def conllu_text(heads, words=None, tags=None, labels=None):
+    rows = []
+    for k, head in enumerate(heads):
+        word, tag = words[k] if words else f"w{k + 1}", tags[k] if tags else "X"
+        label = labels[k] if labels else "dep" if head else "root"
+        rows.append(f"{k + 1}\t{word}\t_\t{tag}\t_\t_\t{head}\t{label}\t_\t_\n")
+    return "".join(rows) + "\n"
+
+
+def read_text(text, **options):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "input"
+        path.write_bytes(text if isinstance(text, bytes) else text.encode())
+        return Reader(**options).read([path])
+
+
+def corpus_of(trees):
+    return read_text("".join(conllu_text(heads) for heads in trees))
+
+
+def rows_of(text):
+    """The word rows of each sentence, as lists of columns."""
+    blocks = [[line.split("\t") for line in block.split("\n")] for block in text.strip("\n").split("\n\n")]
+    return [[row for row in block if row[0].isdigit()] for block in blocks if block != [[""]]]
+
+
+def heads_of(text):
+    return [tuple(int(row[6]) for row in rows) for rows in rows_of(text)]
+
+
+def is_tree(heads):
+    reached = {0}
+    while new := {word for word, head in enumerate(heads, 1) if head in reached} - reached:
+        reached |= new
+    return len(reached) == len(heads) + 1
+
+
+def is_projective(heads):
+    spans = [sorted(arc) for arc in enumerate(heads, 1)]
+    return not any(a < c < b < d for (a, b), (c, d) in itertools.permutations(spans, 2))
+
+
+@cache
+def _all_trees(length):
+    choices = [[head for head in range(length + 1) if head != word] for word in range(1, length + 1)]
+    return [heads for heads in itertools.product(*choices) if is_tree(heads)]
+
+
+@cache
+def all_trees(length, single_root=False, projective=False):
+    trees = [heads for heads in _all_trees(length) if not single_root or heads.count(0) == 1]
+    return [heads for heads in trees if not projective or is_projective(heads)]
+
+
+def random_tree(random, length, single_root=True):
+    order = random.sample(range(1, length + 1), length)
+    heads = {order[0]: 0}
+    for k, word in enumerate(order[1:], 1):
+        heads[word] = random.choice(order[:k] + ([] if single_root else [0]))
+    return tuple(heads[word] for word in range(1, length + 1))
