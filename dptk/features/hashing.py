@@ -18,6 +18,7 @@ from dptk.runtime.intrinsics import prefetch
 from dptk.runtime.jit import helper, inline
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_WEIGHTS_IN_CACHE_LINE = 16
 _HALF = np.uint64(32)
 
 
@@ -86,7 +87,8 @@ def find_rows(program: Program, hashes: Hashes, weights: Floats, width: int, row
         hashes[atoms + k] = hashes[program.lefts[k]] ^ hashes[program.rights[k]]
     for k in range(len(program.outputs)):
         rows[k] = row = row_of(hashes[program.outputs[k]], row_count)
-        prefetch(weights, row)
+        for column in range(0, width, _WEIGHTS_IN_CACHE_LINE):
+            prefetch(weights, row + np.uint64(column))
 
 
 @helper

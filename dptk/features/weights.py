@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dptk.runtime.arrays import Bytes, Floats
-from dptk.runtime.jit import kernel
+from dptk.runtime.arrays import Bytes, Floats, Rows
+from dptk.runtime.intrinsics import sum_16_columns
+from dptk.runtime.jit import helper, kernel
 
 Tensors = Mapping[str, NDArray[Any]]
 _MAX_LEVEL = 2**15 - 1
@@ -47,6 +48,21 @@ def pack(name: str, weights: Floats) -> Tensors:
         f"{name}.scale": np.array([step], np.float64),
         f"{name}.size": np.array([len(weights)], np.int64),
     }
+
+
+@helper
+def sum_rows(weights: Floats, rows: Rows, count: int, scores: Floats) -> None:
+    """The score of each class: the sum of the first `count` rows, which are as wide as `scores`."""
+    width = len(scores)
+    if width >= 16:
+        for column in range(0, width, 16):
+            start = min(column, width - 16)  # the last block overlaps the one before it
+            sum_16_columns(weights[start:], rows, count, scores[start:])
+        return
+    for column in range(width):
+        scores[column] = 0
+        for k in range(count):
+            scores[column] += weights[rows[k] + column]
 
 
 @kernel

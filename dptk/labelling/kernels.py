@@ -13,6 +13,7 @@ from dptk.corpus.trees import NONE, Family, link_family
 from dptk.features.attributes import token_rows
 from dptk.features.hashing import Program, drop_out, extract
 from dptk.features.language import Slots
+from dptk.features.weights import sum_rows
 from dptk.learning.perceptron import Perceptron, update
 from dptk.runtime.arrays import Flags, Floats, Hashes, Ints, Rows
 from dptk.runtime.jit import helper, inline, kernel, wide
@@ -99,16 +100,6 @@ def _features(
     return count
 
 
-@helper
-def _score(weights: Floats, rows: Rows, count: int, scores: Floats) -> None:
-    for column in range(len(scores)):
-        scores[column] = 0
-    for k in range(count):
-        row = np.uint64(rows[k])
-        for column in range(np.uint64(len(scores))):
-            scores[column] += weights[row + column]
-
-
 @inline
 def _best_label(scores: Floats, allowed: Flags) -> int:
     best, best_score = 0, -np.inf
@@ -140,7 +131,7 @@ def label_sentences(model: Classifier, arcs: Arcs, space: Workspace) -> None:
         for rank in range(link_family(heads, space.family)):
             word = space.family.bottom_up[rank]
             count = _features(model, tokens, heads, labels, word, space)
-            _score(model.weights, space.rows, count, space.scores)
+            sum_rows(model.weights, space.rows, count, space.scores)
             labels[word - 1] = _best_label(space.scores, model.allowed[int(heads[word - 1] == 0)])
             arcs.marks[first + word - 1] = _best_mark(space.scores, model.allowed.shape[1])
 
@@ -165,7 +156,7 @@ def learn_labels(
             count = _features(model, tokens, heads, labels, word, space)
             seed = scramble(np.uint64(lesson.seed)) + scramble(np.uint64(perceptron.clock[0]))
             count = drop_out(space.rows, count, lesson.dropout, seed, space.rows)
-            _score(perceptron.weights, space.rows, count, space.scores)
+            sum_rows(perceptron.weights, space.rows, count, space.scores)
             allowed = model.allowed[int(heads[word - 1] == 0)]
             labels[word - 1] = _best_label(space.scores, allowed)
             label, mark = lesson.labels[first + word - 1], label_count + lesson.marks[first + word - 1]

@@ -8,7 +8,6 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 _INT = ir.IntType(32)
-_QUAD = ir.VectorType(ir.FloatType(), 4)
 
 
 def _data(context: Any, builder: Any, array_type: Any, array: Any) -> Any:
@@ -29,17 +28,28 @@ def prefetch(_: Any, weights: Any, index: Any) -> Any:
     return types.void(weights, types.int64), generate
 
 
-@intrinsic
-def sum_quads(_: Any, weights: Any, rows: Any, count: Any, total: Any) -> Any:
-    """`total[j]` = the sum of `weights[rows[k] + j]` over k < count, for j < 4, in one vector register."""
+def _row_summer(lanes: int) -> Any:
+    vector = ir.VectorType(ir.FloatType(), lanes)
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        table, indices, result = (_data(context, builder, signature.args[k], arguments[k]) for k in (0, 1, 3))
-        running = cgutils.alloca_once_value(builder, ir.Constant(_QUAD, [0.0] * 4))
-        with cgutils.for_range(builder, arguments[2]) as loop:
-            row = builder.zext(builder.load(builder.gep(indices, [loop.index])), ir.IntType(64))
-            quad = builder.load(builder.bitcast(builder.gep(table, [row]), _QUAD.as_pointer()), align=4)
-            builder.store(builder.fadd(builder.load(running), quad), running)
-        builder.store(builder.load(running), builder.bitcast(result, _QUAD.as_pointer()), align=4)
+    def sum_rows(_: Any, weights: Any, rows: Any, count: Any, total: Any) -> Any:
+        """`total[j]` = the sum of `weights[rows[k] + j]` over k < count, for j < lanes, kept in registers."""
 
-    return types.void(weights, rows, types.int64, total), generate
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+            table, indices, out = (
+                _data(context, builder, signature.args[k], arguments[k]) for k in (0, 1, 3)
+            )
+            running = cgutils.alloca_once_value(builder, ir.Constant(vector, [0.0] * lanes))
+            with cgutils.for_range(builder, arguments[2]) as loop:
+                row = builder.zext(builder.load(builder.gep(indices, [loop.index])), ir.IntType(64))
+                values = builder.load(
+                    builder.bitcast(builder.gep(table, [row]), vector.as_pointer()), align=4
+                )
+                builder.store(builder.fadd(builder.load(running), values), running)
+            builder.store(builder.load(running), builder.bitcast(out, vector.as_pointer()), align=4)
+
+        return types.void(weights, rows, types.int64, total), generate
+
+    return intrinsic(sum_rows)
+
+
+sum_4_columns, sum_16_columns = _row_summer(4), _row_summer(16)

@@ -16,7 +16,7 @@ from dptk.corpus.trees import NONE
 from dptk.features.attributes import token_rows
 from dptk.features.hashing import Program, find_rows, read_atoms
 from dptk.runtime.arrays import Floats, Hashes, Ints
-from dptk.runtime.intrinsics import sum_quads
+from dptk.runtime.intrinsics import sum_4_columns
 from dptk.runtime.jit import helper, inline, kernel, wide
 from dptk.transition import agenda
 from dptk.transition.chart import Chart, Path, trace_best, write_heads
@@ -62,7 +62,9 @@ def _propose(system: System, task: Task, chart: Chart, step: int, only_move: int
     """Score the states of a step, and put their legal moves on the agenda, each with its best predictor."""
     first, last, size = chart.step_starts[step], chart.step_starts[step + 1], 0
     for source in range(first, last):
-        sum_quads(task.weights, chart.rows[source - first], len(task.program.outputs), chart.gains[source])
+        sum_4_columns(
+            task.weights, chart.rows[source - first], len(task.program.outputs), chart.gains[source]
+        )
     for source in range(first, last):
         state, slots = chart.states[source], chart.slots[source]
         for move in range(MOVES):
