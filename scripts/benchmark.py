@@ -46,7 +46,7 @@ class Bench:
         model = self.work / "udpipe.model"
         if not model.exists():
             measure([*UDPIPE, "train", self.data / "train.conllu", model])
-        return self.speed(lambda source, target: [*UDPIPE, "parse", model, source, target], copies=1)
+        return self.speed(lambda source, target: [*UDPIPE, "parse", model, source, target], copies=3)
 
     def train(self, config: str, model: Path) -> Usage:
         sample = Path(__file__).parents[1] / "data-samples/english/dev.conllu"
