@@ -49,6 +49,7 @@ def run_epochs(
     epochs: int,
     seed: int,
     threads: int,
+    stage: str = "",
 ) -> Outcome:
     """Train independent learners, side by side, on sentences of the given lengths.
 
@@ -59,8 +60,9 @@ def run_epochs(
     best: Outcome | None = None
     for epoch in range(1, epochs + 1):
         started, updates = time.perf_counter(), 0
+        title = f"{stage} epoch {epoch:>{len(str(epochs))}}/{epochs}".lstrip()
         order = shuffler.permutation(len(lengths)).astype(np.int32)
-        with progress(f"epoch {epoch}/{epochs}", "sentences", len(order)) as advance:
+        with progress(title, "sentences", len(order)) as advance:
             for batch in np.array_split(order, batch_count):
                 first, *_ = ordered_map(partial(_learn, batch), learners, threads)
                 updates += first
@@ -72,7 +74,7 @@ def run_epochs(
             if best is None or sum(scores.values()) > sum(best.dev_scores.values()):
                 best = Outcome(weights, epoch, scores)
         report = [
-            f"epoch {epoch:>{len(str(epochs))}}/{epochs}",
+            title,
             f"updates {100 * updates / len(order):5.1f}%",
         ]
         report += [f"dev {name.upper()} {score:.2f}" for name, score in scores.items()]

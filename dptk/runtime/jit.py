@@ -3,6 +3,7 @@
 `kernel` is called from Python, releases the GIL and is cached. `helper` and `inline` are called from
 compiled code only. They run without numba's reference counts, whose atomic operations would dominate
 hot loops and make threads contend, so they can neither allocate an array nor return a new view of one.
+`allocating` is for the compiled code that must, and that runs once a sentence or so.
 """
 
 from collections.abc import Callable
@@ -50,6 +51,10 @@ def _internal(function: Function, **options: bool) -> Function:
 
     overload(function, jit_options={**_INTERNAL, **options}, strict=False)(select)
     return function
+
+
+def allocating(function: Function) -> Function:
+    return _internal(function, _nrt=True)
 
 
 def helper(function: Function) -> Function:

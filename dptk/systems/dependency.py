@@ -3,24 +3,27 @@
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping, Sequence
 from functools import partial
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
+import numpy as np
 from pydantic import Field
 
 from dptk.config.schema import Section, SystemConfig
 from dptk.corpus.corpus import Categories, Column, Corpus
 from dptk.corpus.trees import is_single_rooted
-from dptk.features.attributes import TokenTable, filled_shares
+from dptk.features.attributes import filled_shares
 from dptk.features.weights import Tensors, pack, unpack
+from dptk.formats.conll_scanner import MAX_WORDS
 from dptk.labelling.labeller import Inventory, LabelConfig, LabelLearner, Labeller
 from dptk.learning.loop import Learner, TrainConfig, run_epochs
 from dptk.runtime.arrays import Floats, Ints
 from dptk.runtime.console import counted, log
+from dptk.runtime.errors import DataError
 from dptk.runtime.threads import ordered_map
 from dptk.systems.protocol import TrainingJob
 from dptk.systems.treebanks import TreeConfig, make_projective, read_dev_trees, read_training_trees
 
-_DEV_BATCH_WORDS = 4000
+BATCH_WORDS = 4000
 
 
 class DependencyConfig(SystemConfig):
@@ -40,14 +43,31 @@ class Facts(Section):
     epoch: int = 0
     dev: dict[str, float] = Field({})
 
+    @staticmethod
+    def of(corpus: Corpus, heads: Ints) -> "Facts":
+        return Facts(
+            sentences=len(corpus),
+            words=corpus.word_count,
+            columns={column.name: share for column, share in filled_shares(corpus).items()},
+            single_root=is_single_rooted(corpus),
+            inventory=Inventory.learn(corpus, heads),
+        )
+
     @property
     def filled(self) -> Collection[Column]:
         return [Column[name] for name in self.columns]
 
 
+class TrainingData(NamedTuple):
+    corpus: Corpus
+    heads: Ints  # the trees to learn: the corpus's own, or for a projective parser the lifted ones
+    dev: Sequence[Corpus]  # in batches
+    threads: int
+
+
 class HeadFinder(Protocol):
     width: int  # of a weight row
-    tokens: TokenTable
+    columns: set[Column]  # of the input, that it reads
 
     def parse(self, corpus: Corpus, weights: Floats) -> Ints: ...
 
@@ -69,38 +89,54 @@ class DependencyModel(ABC):
     def new_finder(self) -> HeadFinder: ...
 
     @abstractmethod
-    def new_learner(self, corpus: Corpus, heads: Ints) -> Learner: ...
+    def new_learner(self, data: TrainingData) -> Learner:
+        """Also trains whatever the finder needs first."""
+
+    @classmethod
+    def max_training_length(cls, config: Any) -> int:
+        return MAX_WORDS
 
     @property
     def needed_columns(self) -> Mapping[Column, float]:
-        columns = self.finder.tokens.columns | self.labeller.tokens.columns
+        columns = self.finder.columns | self.labeller.tokens.columns
         return {column: self.facts.columns[column.name] for column in sorted(columns)}
 
     @classmethod
-    def train(cls, config: Any, job: TrainingJob) -> "DependencyModel":
+    def read_data(cls, config: Any, job: TrainingJob) -> TrainingData:
         corpus = read_training_trees(job.train, job.reader, config.trees)
-        dev = read_dev_trees(job.dev, job.reader).batches(_DEV_BATCH_WORDS) if job.dev else []
+        dev = read_dev_trees(job.dev, job.reader).batches(BATCH_WORDS) if job.dev else []
+        limit = cls.max_training_length(config)
+        fitting = np.flatnonzero(corpus.lengths <= limit)
+        if not len(fitting):
+            raise DataError(
+                f"every sentence has over {limit} words; raise search.max_length", corpus.location(0)
+            )
+        if len(fitting) < len(corpus):
+            left_out = counted(len(corpus) - len(fitting), "training sentence")
+            log.warning(f"left out {left_out} of over {limit} words; raise search.max_length to keep them")
+            corpus = corpus.select(fitting)
         log.info(f"training on {counted(len(corpus), 'sentence')}, {counted(corpus.word_count, 'word')}")
         corpus, heads = make_projective(corpus, config.trees) if cls.is_projective else (corpus, corpus.heads)
-        facts = Facts(
-            sentences=len(corpus),
-            words=corpus.word_count,
-            columns={column.name: share for column, share in filled_shares(corpus).items()},
-            single_root=is_single_rooted(corpus),
-            inventory=Inventory.learn(corpus, heads),
-        )
-        model = cls(config, facts)
-        outcome = run_epochs(
-            [model.new_learner(corpus, heads), LabelLearner(model.labeller, corpus, heads, config.seed)],
-            corpus.lengths,
-            partial(model._evaluate, dev, job.threads) if dev else None,
-            epochs=config.train.epochs,
-            seed=config.seed,
-            threads=job.threads,
-        )
-        model.weights = outcome.weights
-        model.facts = facts.model_copy(update={"epoch": outcome.epoch, "dev": dict(outcome.dev_scores)})
+        return TrainingData(corpus, heads, dev, job.threads)
+
+    @classmethod
+    def train(cls, config: Any, job: TrainingJob) -> "DependencyModel":
+        data = cls.read_data(config, job)
+        model = cls(config, Facts.of(data.corpus, data.heads))
+        model.fit(data)
         return model
+
+    def fit(self, data: TrainingData) -> None:
+        outcome = run_epochs(
+            [self.new_learner(data), LabelLearner(self.labeller, data.corpus, data.heads, self.config.seed)],
+            data.corpus.lengths,
+            partial(self._evaluate, data.dev, data.threads) if data.dev else None,
+            epochs=self.config.train.epochs,
+            seed=self.config.seed,
+            threads=data.threads,
+        )
+        self.weights = outcome.weights
+        self.facts = self.facts.model_copy(update={"epoch": outcome.epoch, "dev": dict(outcome.dev_scores)})
 
     def _predict(self, weights: Sequence[Floats], corpus: Corpus) -> tuple[Ints, Categories]:
         return self.labeller.label(corpus, self.finder.parse(corpus, weights[0]), weights[1])
@@ -124,11 +160,14 @@ class DependencyModel(ABC):
     def save(self) -> tuple[dict[str, Any], Tensors]:
         return self.facts.model_dump(), {**pack("heads", self.weights[0]), **pack("labels", self.weights[1])}
 
+    def restore(self, tensors: Tensors) -> None:
+        self.weights = (
+            unpack("heads", tensors, self.finder.width),
+            unpack("labels", tensors, self.labeller.width),
+        )
+
     @classmethod
     def load(cls, config: Any, facts: Mapping[str, Any], tensors: Tensors) -> "DependencyModel":
         model = cls(config, Facts.model_validate(facts))
-        model.weights = (
-            unpack("heads", tensors, model.finder.width),
-            unpack("labels", tensors, model.labeller.width),
-        )
+        model.restore(tensors)
         return model

@@ -9,6 +9,8 @@ from dptk.systems.protocol import Model
 
 SYSTEMS = {
     "shift-reduce": "dptk.systems.shift_reduce:ShiftReduceModel",
+    "eisner": "dptk.systems.graph_based:EisnerModel",
+    "mst": "dptk.systems.graph_based:SpanningTreeModel",
 }
 
 

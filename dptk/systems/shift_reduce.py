@@ -5,11 +5,9 @@ from typing import ClassVar
 from pydantic import Field
 
 from dptk.config.schema import Section
-from dptk.corpus.corpus import Corpus
 from dptk.features.config import FeatureConfig
 from dptk.features.language import Slots
-from dptk.runtime.arrays import Ints
-from dptk.systems.dependency import DependencyConfig, DependencyModel
+from dptk.systems.dependency import DependencyConfig, DependencyModel, TrainingData
 from dptk.transition.arc_standard import LAYOUT, SLOTS, ArcStandard
 from dptk.transition.parser import BeamConfig, BeamLearner, BeamParser, BeamTrainConfig
 
@@ -38,5 +36,5 @@ class ShiftReduceModel(DependencyModel):
         system = ArcStandard(self.config.transitions.scan, self.facts.single_root)
         return BeamParser(system, LAYOUT, self.config.features, self.config.search, self.facts.filled)
 
-    def new_learner(self, corpus: Corpus, heads: Ints) -> BeamLearner:
-        return BeamLearner(self.finder, corpus, heads, self.config.train, self.config.seed)
+    def new_learner(self, data: TrainingData) -> BeamLearner:
+        return BeamLearner(self.finder, data.corpus, data.heads, self.config.train, self.config.seed)

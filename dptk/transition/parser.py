@@ -55,6 +55,7 @@ class BeamParser:
         templates = layout.slots.resolve(features.all_templates, filled)
         signature = atoms_ever_read(templates, layout.sources) | set(map(Atom, layout.always_distinct))
         self.tokens = TokenTable(attributes_of(templates))
+        self.columns = self.tokens.columns
         self.program = compile_templates(templates, layout.slots, self.tokens, signature)
 
     def new_chart(self, longest: int, beam: int) -> Chart:

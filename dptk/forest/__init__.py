@@ -1,0 +1,1 @@
+"""One hypergraph, and the algorithms on it."""

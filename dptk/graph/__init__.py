@@ -1,0 +1,23 @@
+"""Graph-based parsing. The decoders exported here are public, and take plain numpy score arrays."""
+
+from dptk.graph.decoders import (
+    Marginals,
+    Tree,
+    approximate_second_order,
+    chu_liu_edmonds,
+    eisner,
+    eisner_kbest,
+    non_projective_marginals,
+    projective_marginals,
+)
+
+__all__ = [
+    "Marginals",
+    "Tree",
+    "approximate_second_order",
+    "chu_liu_edmonds",
+    "eisner",
+    "eisner_kbest",
+    "non_projective_marginals",
+    "projective_marginals",
+]

@@ -1,0 +1,116 @@
+"""The checked Python face of the graph-based parsers."""
+
+from collections.abc import Collection
+
+import numpy as np
+from pydantic import Field
+
+from dptk.config.schema import Section
+from dptk.corpus.corpus import Column, Corpus
+from dptk.features.weights import table_size
+from dptk.graph import parts as layout
+from dptk.graph.candidates import Candidates, candidate_matrix
+from dptk.graph.parts import list_parts
+from dptk.graph.pieces import cut_into_pieces, join_pieces
+from dptk.graph.pruning import Pruner
+from dptk.graph.scoring import score_parts, sentence_factors
+from dptk.graph.search import TreeClass, decode
+from dptk.graph.templates import PartFeatures, PartTemplates
+from dptk.graph.training import Batch, PartTrainConfig, Rule, learn_trees
+from dptk.learning.perceptron import Perceptron
+from dptk.runtime.arrays import Floats, Ints
+from dptk.runtime.console import counted, log
+from dptk.runtime.jit import kernel
+
+PART_KINDS = {
+    layout.FIRST_ORDER: [layout.ARC],
+    layout.SECOND_ORDER: [layout.ARC, layout.SIBLING],
+    layout.MODEL_1: [layout.ARC, layout.SIBLING, layout.GRANDCHILD, layout.GRAND_SIBLING],
+    layout.MODEL_2: [layout.ARC, layout.SIBLING, layout.GRANDCHILD, layout.GRAND_SIBLING, layout.TRI_SIBLING],
+}
+
+
+class LengthConfig(Section):
+    max_length: int = Field(250, ge=2, le=10_000, description="Longer sentences are parsed in pieces.")
+
+
+@kernel
+def _parse(batch: Batch, weights: Floats, heads: Ints) -> None:
+    bounds = batch.words.bounds
+    for sentence in range(len(bounds) - 1):
+        factors = sentence_factors(batch.program, batch.words, sentence, len(weights))
+        parts = list_parts(candidate_matrix(batch.candidates, bounds, sentence), batch.factorisation)
+        decode(
+            parts,
+            score_parts(factors, parts, weights),
+            batch.trees,
+            heads[bounds[sentence] : bounds[sentence + 1]],
+        )
+
+
+class GraphParser:
+    """Finds heads by scoring parts. Weights are passed in, so one parser serves every epoch."""
+
+    width = 0
+
+    def __init__(
+        self,
+        factorisation: int,
+        trees: TreeClass,
+        features: PartFeatures,
+        filled: Collection[Column],
+        max_length: int,
+        pruner: Pruner | None,
+    ) -> None:
+        self.factorisation, self.trees, self.features = factorisation, trees, features
+        self.max_length, self.pruner = max_length, pruner
+        self.templates = PartTemplates(features, filled, PART_KINDS[factorisation])
+        self.columns = self.templates.columns | (pruner.templates.columns if pruner else set())
+
+    def candidates(self, corpus: Corpus) -> Candidates:
+        return self.pruner.candidates(corpus) if self.pruner else Candidates.everything(corpus)
+
+    def batch(self, corpus: Corpus, candidates: Candidates) -> Batch:
+        return Batch(
+            self.templates.program, self.templates.words(corpus), candidates, self.factorisation, self.trees
+        )
+
+    def pieces(self, corpus: Corpus) -> Corpus:
+        too_long = np.flatnonzero(corpus.lengths > self.max_length)
+        if not len(too_long):
+            return corpus
+        log.warning(
+            f"{corpus.location(corpus.bounds[too_long[0]])}: {counted(len(too_long), 'sentence')} of over "
+            f"{self.max_length} words parsed in pieces; raise search.max_length for an exact search"
+        )
+        return cut_into_pieces(corpus, self.max_length)
+
+    def parse(self, corpus: Corpus, weights: Floats) -> Ints:
+        pieces, heads = self.pieces(corpus), np.zeros(corpus.word_count, np.int32)
+        _parse(self.batch(pieces, self.candidates(pieces)), weights, heads)
+        return heads if pieces is corpus else join_pieces(corpus, pieces, heads, self.trees.single_root)
+
+
+class GraphLearner:
+    """Learns a `GraphParser`'s weights, searching the candidate arcs and the gold ones."""
+
+    def __init__(
+        self,
+        parser: GraphParser,
+        corpus: Corpus,
+        heads: Ints,
+        candidates: Candidates,
+        train: PartTrainConfig,
+        seed: int,
+    ) -> None:
+        size = table_size(parser.features.bits, 2 * corpus.word_count * parser.templates.count, 0)
+        candidates.allowed[candidates.cells(corpus, heads)] = True
+        self.perceptron = Perceptron.zeros(size)
+        self._batch, self._heads, self._rule = (
+            parser.batch(corpus, candidates),
+            heads,
+            Rule.of(train, seed, size),
+        )
+
+    def learn(self, sentences: Ints) -> int:
+        return learn_trees(self._batch, self._heads, sentences, self._rule, self.perceptron)

@@ -1,0 +1,128 @@
+"""Coarse-to-fine pruning: a small first-order model keeps each word's probable heads.
+
+The model is log-linear and trained for likelihood, so its arc marginals are probabilities. It prunes its own
+training sentences, so it is kept too weak to memorise them: few lexical templates, and few epochs.
+"""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from dptk.corpus.corpus import Column, Corpus
+from dptk.features.weights import table_size
+from dptk.graph.candidates import Candidates, candidate_matrix
+from dptk.graph.first_order import best_projective_tree
+from dptk.graph.parts import ARC, DEPENDENT, FIRST_ORDER, HEAD, arc_matrix, list_parts
+from dptk.graph.scoring import listed_part_rows, max_part_rows, score_parts, sentence_factors
+from dptk.graph.search import TreeClass, arc_marginals
+from dptk.graph.templates import PartFeatures, PartProgram, PartTemplates, Words
+from dptk.learning.perceptron import Perceptron, update
+from dptk.runtime.arrays import Doubles, Flags, Floats, Ints
+from dptk.runtime.jit import helper, kernel, wide
+
+_TRAINING_WINDOW = 8.0  # marginals within about exp(-8) are precise enough for a gradient
+_NEGLIGIBLE_GRADIENT = 2e-3
+
+
+class PruningConfig(PartFeatures):
+    enabled: bool = Field(True, description="Without pruning, every arc is a candidate.")
+    threshold: float = Field(1e-4, gt=0, le=1, description="Keep heads this probable, relative to the best.")
+    max_heads: int = Field(12, ge=1, description="Keep no more heads than this for a word.")
+    epochs: int = Field(3, ge=1, description="Passes over the training data.")
+    learning_rate: float = Field(0.05, gt=0, description="Step of the averaged stochastic gradient descent.")
+
+
+class _Batch(NamedTuple):
+    program: PartProgram
+    words: Words
+    trees: TreeClass
+    weights: Floats
+
+
+@helper
+def _keep_probable(marginals: Doubles, threshold: float, max_heads: int, allowed: Flags) -> None:
+    for dependent in range(len(allowed)):
+        column, floor = marginals[:, dependent], 0.0
+        for head in range(len(allowed)):
+            allowed[head, dependent] = False
+        for _ in range(max_heads):
+            best = 0
+            for head in range(1, len(allowed)):
+                best = head if column[head] > column[best] else best
+            if column[best] <= 0 or column[best] < floor:
+                break
+            floor = max(floor, threshold * column[best])
+            allowed[best, dependent], column[best] = True, 0
+
+
+@kernel
+def _prune(batch: _Batch, threshold: float, max_heads: int, candidates: Candidates) -> None:
+    for sentence in range(len(batch.words.bounds) - 1):
+        allowed = candidate_matrix(candidates, batch.words.bounds, sentence)
+        factors = sentence_factors(batch.program, batch.words, sentence, len(batch.weights))
+        parts = list_parts(allowed, wide(FIRST_ORDER))
+        matrix = arc_matrix(parts, score_parts(factors, parts, batch.weights))
+        _keep_probable(
+            arc_marginals(matrix, batch.trees, 2 - np.log(threshold))[0], threshold, max_heads, allowed
+        )
+        # The best projective tree is always kept, so that every decoder has one to find.
+        heads = np.empty(len(allowed) - 1, np.int32)
+        best_projective_tree(matrix, batch.trees.single_root, heads)
+        for word in range(len(heads)):
+            allowed[heads[word], word + 1] = True
+
+
+@kernel
+def _learn(batch: _Batch, gold: Ints, rate: float, order: Ints, perceptron: Perceptron) -> int:
+    """A step along the gradient of the log likelihood: gold features minus expected ones."""
+    bounds = batch.words.bounds
+    for sentence in order:
+        heads = gold[bounds[sentence] : bounds[sentence + 1]]
+        factors = sentence_factors(batch.program, batch.words, wide(sentence), len(batch.weights))
+        parts = list_parts(np.ones((len(heads) + 1, len(heads) + 1), np.bool_), wide(FIRST_ORDER))
+        matrix = arc_matrix(parts, score_parts(factors, parts, batch.weights))
+        marginals, _ = arc_marginals(matrix, batch.trees, _TRAINING_WINDOW)
+        rows = np.empty(max_part_rows(factors), np.uint32)
+        for arc in range(len(parts.table)):
+            head, dependent = parts.table[arc, HEAD], parts.table[arc, DEPENDENT]
+            gradient = (heads[dependent - 1] == head) - marginals[head, dependent]
+            if abs(gradient) > _NEGLIGIBLE_GRADIENT:
+                update(
+                    perceptron,
+                    rows,
+                    listed_part_rows(factors, parts, arc, rows, wide(0)),
+                    wide(0),
+                    rate * gradient,
+                )
+        perceptron.clock[0] += 1
+    return len(order)
+
+
+class Pruner:
+    def __init__(self, config: PruningConfig, filled: Collection[Column], trees: TreeClass) -> None:
+        self.config, self.trees = config, trees
+        self.templates = PartTemplates(config, filled, [ARC])
+        self.weights = np.zeros(1, np.float32)
+
+    def batch(self, corpus: Corpus, weights: Floats) -> _Batch:
+        return _Batch(self.templates.program, self.templates.words(corpus), self.trees, weights)
+
+    def candidates(self, corpus: Corpus) -> Candidates:
+        candidates = Candidates.everything(corpus)
+        _prune(
+            self.batch(corpus, self.weights), float(self.config.threshold), self.config.max_heads, candidates
+        )
+        return candidates
+
+
+class PrunerLearner:
+    def __init__(self, pruner: Pruner, corpus: Corpus, heads: Ints) -> None:
+        size = table_size(pruner.config.bits, 2 * corpus.word_count * pruner.templates.count, 0)
+        self.perceptron = Perceptron.zeros(size)
+        self._batch, self._heads = pruner.batch(corpus, self.perceptron.weights), heads
+        self._rate = float(pruner.config.learning_rate)
+
+    def learn(self, sentences: Ints) -> int:
+        return _learn(self._batch, self._heads, self._rate, sentences, self.perceptron)
