@@ -1,6 +1,5 @@
-# Templates for every graph-based preset. A parser uses those of the parts that its order has.
+# Templates for the pruned graph-based presets. A parser uses those of the parts that its order has.
 features:
-  also_with: dist
   templates:
     # Arcs (McDonald, Crammer and Pereira 2005): single words, then pairs
     - h.n h.t dir
@@ -18,6 +17,7 @@ features:
     - h.c d.c dir
     # Tags between
     - h.c b.t d.c dir
+    - h.c b.c b.m d.c dir
     # Tags around, and their back-offs
     - h.t h[+1].t d[-1].t d.t dir
     - h[-1].t h.t d[-1].t d.t dir
@@ -34,11 +34,36 @@ features:
     - h.c d[-1].n d.c dir
     - h.c d.c d[+1].n dir
     - h[-1].n h.c d.c dir
+    - h.c d[-2].c d[-1].c d.c dir
+    - h.c d[-2].n d.c dir
+    - h.c d.c d[+1].c d[+2].c dir
+    - h[-2].c h[-1].c h.c d.c dir
+    - h.c h[+1].n d.c dir
+    - h.l d[-1].n d.c dir
+    - h.l d[-2].n d.c dir
+    # With distance
+    - h.t d.t dir dist
+    - h.c d.c dir dist
+    - d.l d.c dir dist
+    - h.l d.c dir dist
+    - h.c d.l dir dist
+    - h.c h[+1].c d[-1].c d.c dir dist
+    - h[-1].c h.c d.c d[+1].c dir dist
+    - h.c d[-1].t d.t dir dist
+    - h.c d.t d[+1].t dir dist
+    - h[-1].t h.t d.c dir dist
+    - h.t h[+1].t d.c dir dist
+    - h.c b.c d.c dir dist
     # Morphology
     - h.c h.m d.c d.m dir
     - h.c d.c d.feat dir
     - h.c h.feat d.c dir
     - h.c h.feat d.c d.feat
+    - h.c d.c d.feat dir dist
+    - h.l d.feat dir
+    - h.feat d.l dir
+    - h.t d.suffix3 dir
+    - h.suffix3 d.suffix3 dir
     # Siblings (McDonald and Pereira 2006)
     - h.t s.t d.t dir
     - h.c s.c d.c dir s.dist
@@ -52,6 +77,13 @@ features:
     - h.c s.c s.m d.c d.m dir
     - s.c s[+1].c d[-1].c d.c dir
     - s[-1].c s.c d.c d[+1].c dir
+    - h.c s.c d.c d[-1].c dir
+    - h.c s.c s[-1].c d.c dir
+    - h.c s.c s[+1].c d.c dir
+    - h.c s.c d.c d[+1].c dir
+    - h.c s.c d.c d[-1].n dir
+    - h.t s.t d.c dir dist
+    - h.c s.suffix2 d.suffix2 dir
     # Grandchildren (Koo and Collins 2010)
     - g.t h.t d.t g.dir dir
     - g.c h.c d.c g.dir dir

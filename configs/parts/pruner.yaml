@@ -2,6 +2,7 @@
 # training sentences much as it prunes new ones.
 pruning:
   bits: 21
+  threshold: 0.001
   templates:
     - h.t d.t dir dist
     - h.c d.c dir

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable
 from typing import ClassVar, NamedTuple
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import model_validator
 
 from dptk.corpus.corpus import Column, Corpus
 from dptk.features.attributes import TokenTable
@@ -50,29 +50,12 @@ def _group(template: Template) -> int | None:
 class PartFeatures(FeatureConfig):
     slots: ClassVar[Slots] = SLOTS
 
-    also_with: str = Field("", description="Atoms to add to a second copy of each arc and sibling template.")
-
-    @field_validator("also_with")
-    @classmethod
-    def _check_atoms(cls, atoms: str) -> str:
-        return atoms and cls.slots.check(atoms)
-
     @model_validator(mode="after")
     def _check_groups(self) -> "PartFeatures":
         for template in self.all_templates:
             if _group(self.slots.resolve([template], list(Column))[0]) is None:
                 raise ValueError(f"no part has all the slots of '{template}'; split it")
         return self
-
-    @property
-    def all_templates(self) -> list[str]:
-        own = self.templates + self.extra
-        groups = (_group(self.slots.resolve([template], list(Column))[0]) for template in own)
-        doubled = [t for t, group in zip(own, groups, strict=True) if group not in _THIRD_ORDER]
-        return own + [f"{template} {self.also_with}" for template in doubled if self.also_with]
-
-
-_THIRD_ORDER = GRANDCHILD, GRAND_SIBLING, TRI_SIBLING
 
 
 class PartProgram(NamedTuple):
