@@ -85,3 +85,20 @@ def random_tree(random, length, single_root=True):
     for k, word in enumerate(order[1:], 1):
         heads[word] = random.choice(order[:k] + ([] if single_root else [0]))
     return tuple(heads[word] for word in range(1, length + 1))
+
+
+def random_brackets(random, words, labels=("S", "NP", "VP", "PP"), tags=("NN", "VB", "IN")):
+    """A bracketed tree over the words, with unary chains and any number of children."""
+    pieces = [f"({random.choice(tags)} {word})" for word in words]
+    while len(pieces) > 1 or random.random() < 0.3:
+        start = random.randrange(len(pieces))
+        end = start + random.randint(1, 3)
+        pieces[start:end] = [f"({random.choice(labels)} {' '.join(pieces[start:end])})"]
+    return f"(TOP {pieces[0]})"
+
+
+def read_trees(text, **options):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "input"
+        path.write_text(text, encoding="utf-8")
+        return list(Reader(**options).trees([path]))

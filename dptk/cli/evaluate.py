@@ -1,36 +1,73 @@
-import json
+from collections.abc import Callable
 
 import click
 
 from dptk.cli.options import Invocation, with_shared_options
+from dptk.scoring.names import BREAKDOWNS, CONVENTIONS, TABLE_STYLES
+
+_SCORING_PARAMETERS = (
+    click.argument("gold_path", metavar="GOLD"),
+    click.argument("system_paths", metavar="SYSTEM...", nargs=-1, required=True),
+    click.option(
+        "--convention", type=click.Choice(CONVENTIONS), help="Default: evalb for bracketed trees, else ud."
+    ),
+    click.option(
+        "--param", "parameter_file", metavar="FILE.prm", help="EVALB's parameters. Default: Collins's."
+    ),
+    click.option("--format", "style", type=click.Choice(TABLE_STYLES), default="text", help="Default: text."),
+    click.option("--json", "as_json", is_flag=True, help="The same as --format json."),
+)
+
+
+def with_scoring_parameters(function: Callable[..., None]) -> Callable[..., None]:
+    for parameter in reversed(_SCORING_PARAMETERS):
+        function = parameter(function)
+    return function
 
 
 @click.command("eval")
-@click.argument("gold_path", metavar="GOLD")
-@click.argument("system_paths", metavar="SYSTEM...", nargs=-1, required=True)
-@click.option("--json", "as_json", is_flag=True, help="Print JSON: an object, or a list for several systems.")
+@with_scoring_parameters
+@click.option(
+    "--by",
+    "breakdowns",
+    type=click.Choice([*BREAKDOWNS, "all"]),
+    multiple=True,
+    metavar="WHAT",
+    help=f"Add a breakdown; may be repeated. One of {', '.join(BREAKDOWNS)}, or all.",
+)
+@click.option(
+    "--samples",
+    type=click.IntRange(0, 10**6),
+    metavar="N",
+    help="Resamplings for intervals and p-values. Default: 10000 for several systems, 0 for one.",
+)
+@click.option("-o", "--output", metavar="FILE", help="Default: stdout.")
 @with_shared_options
-def evaluate(run: Invocation, gold_path: str, system_paths: tuple[str, ...], as_json: bool) -> None:
+def evaluate(
+    run: Invocation,
+    gold_path: str,
+    system_paths: tuple[str, ...],
+    convention: str | None,
+    parameter_file: str | None,
+    style: str,
+    as_json: bool,
+    breakdowns: tuple[str, ...],
+    samples: int | None,
+    output: str | None,
+) -> None:
     """Score parsers' outputs against gold trees."""
-    from dptk.corpus.trees import require_trees
     from dptk.formats.sink import write_text
-    from dptk.scoring.alignment import require_same_words
-    from dptk.scoring.attachment import attachment_scores
+    from dptk.scoring.evaluation import evaluate_files
+    from dptk.scoring.report import Report
 
     run.check_unused_settings()
-    gold = run.reader().read([gold_path])
-    require_trees(gold)
-    results = []
-    for path in system_paths:
-        system = run.reader().read([path])
-        require_same_words(gold, system, path)
-        results.append(attachment_scores(gold, system))
-    if as_json:
-        write_text(None, json.dumps(results if len(results) > 1 else results[0], indent=2) + "\n")
-        return
-    width = max(map(len, ["system", *system_paths]))
-    lines = [f"{'system':<{width}}     UAS     LAS  complete    root"]
-    for path, scores in zip(system_paths, results, strict=True):
-        lines.append(f"{path:<{width}}" + "{uas:8.2f}{las:8.2f}{complete:10.2f}{root:8.2f}".format(**scores))
-    lines.append(f"convention ud: {gold.word_count:,} words, {len(gold):,} sentences")
-    write_text(None, "\n".join(lines) + "\n")
+    report = Report(
+        evaluate_files(run.reader(), gold_path, system_paths, convention, parameter_file), breakdowns
+    )
+    if samples is None and len(system_paths) > 1:
+        samples = 10_000
+    if samples:
+        report.add_significance(samples, 1 if run.seed is None else run.seed)
+    write_text(
+        output, report.as_json(report.results) if as_json or style == "json" else report.as_tables(style)
+    )

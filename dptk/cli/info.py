@@ -1,10 +1,12 @@
 import json
+import math
 from pathlib import Path
 from typing import Any
 
 import click
 
 from dptk.cli.options import Invocation, with_shared_options, without_options
+from dptk.runtime.errors import DataError
 
 
 def _describe(run: Invocation, subject: str | None) -> dict[str, Any]:
@@ -13,11 +15,15 @@ def _describe(run: Invocation, subject: str | None) -> dict[str, Any]:
 
     if subject is None:
         return {name: Settings.load(name).values["description"] for name in preset_names()}
+    from dptk.formats.folders import split_selection
+    from dptk.formats.survey import describe_treebank
     from dptk.systems.container import looks_like_container
     from dptk.systems.describing import describe_config, describe_model
     from dptk.systems.registry import system_config
 
-    is_name = subject != "-" and not Path(subject).exists() and Path(subject).stem == subject
+    is_name = (
+        subject != "-" and not Path(split_selection(subject)[0]).exists() and Path(subject).stem == subject
+    )
     if is_name or subject in preset_names() or subject.endswith((".yaml", ".yml")):
         return describe_config(
             system_config(without_options(Settings.load(subject)) | run.defaults | run.overrides)
@@ -25,8 +31,7 @@ def _describe(run: Invocation, subject: str | None) -> dict[str, Any]:
     run.check_unused_settings()
     if looks_like_container(subject):
         return describe_model(subject)
-    corpus = run.reader().read([subject])
-    return {"kind": "treebank", "sentences": len(corpus), "words": corpus.word_count}
+    return describe_treebank(subject, run.reader())
 
 
 @click.command()
@@ -44,4 +49,6 @@ def info(run: Invocation, subject: str | None, as_json: bool) -> None:
         write_text(None, json.dumps(facts, indent=2, ensure_ascii=False) + "\n")
     else:
         shown = facts["config"] if facts.get("kind") == "config" else facts  # which `train` accepts back
-        write_text(None, yaml.safe_dump(shown, sort_keys=False, allow_unicode=True, width=110))
+        write_text(None, yaml.safe_dump(shown, sort_keys=False, allow_unicode=True, width=math.inf))
+    if problems := facts.get("problems"):
+        raise DataError(problems[0] + (f" (and {len(problems) - 1:,} more)" if len(problems) > 1 else ""))

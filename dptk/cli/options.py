@@ -1,6 +1,6 @@
 """The options that all commands share, and how a config file supplies defaults for any option.
 
-The option `--name` of a command has the key `command.name`. The shared options have top-level keys.
+The option `--name` of a command has the key `command.name`. Most shared options have top-level keys.
 """
 
 from collections.abc import Callable
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 from click.core import ParameterSource
 
+from dptk.formats.names import DEFAULT_HEAD_RULES, FORMATS
 from dptk.runtime.errors import ConfigError
 
 if TYPE_CHECKING:
@@ -23,11 +24,21 @@ _SHARED_OPTIONS = (
     click.option("--threads", type=click.IntRange(1, 1024), metavar="N", help="Default: all usable CPUs."),
     click.option("--seed", type=click.IntRange(0, 2**63 - 1), metavar="N", help="Random seed. Default: 1."),
     click.option("--encoding", metavar="NAME", help="Encoding of the input. Default: UTF-8."),
+    click.option(
+        "--from", "source_format", type=click.Choice(FORMATS), help="Input format. Default: detected."
+    ),
+    click.option(
+        "--head-rules",
+        metavar="NAME|FILE",
+        default=DEFAULT_HEAD_RULES,
+        help=f"To find heads in bracketed trees: {DEFAULT_HEAD_RULES} (default), collins, zhang-clark.",
+    ),
     click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors to stderr."),
     click.option("--debug", is_flag=True, help="Show a traceback with an error."),
 )
 _SPECIAL_KEYS = {
     **{f"--{name}": name for name in ("threads", "seed", "encoding", "quiet", "debug")},
+    "--head-rules": "head_rules",
     "--train": "data.train",
     "--dev": "data.dev",
 }
@@ -40,13 +51,18 @@ class Invocation:
     threads: int
     seed: int | None
     encoding: str | None
+    source_format: str | None
+    head_rules: str
     defaults: "Settings"  # from files
     overrides: "Settings"  # from --set
 
     def reader(self, format_name: str | None = None) -> "Reader":
         from dptk.formats.reading import Reader
 
-        return Reader(self.encoding, format_name)
+        reader = Reader(self.encoding, format_name or self.source_format, head_rules=self.head_rules)
+        if self.head_rules != DEFAULT_HEAD_RULES:
+            _ = reader.rules  # a misspelt name or a faulty file is refused whatever the input
+        return reader
 
     def check_unused_settings(self) -> None:
         """For a command that runs no system: a system's keys may be in its file, but not misspelt."""
@@ -139,10 +155,13 @@ def with_shared_options(function: Callable[..., None]) -> Callable[..., None]:
         }
         context.obj.debug = own.pop("debug")
         show_messages(own.pop("quiet"))
-        threads, seed, encoding = own.pop("threads") or available_cpus(), own.pop("seed"), own.pop("encoding")
-        function(
-            Invocation(threads, seed, encoding, without_options(defaults), without_options(overrides)), **own
+        invocation = Invocation(
+            threads=own.pop("threads") or available_cpus(),
+            **{name: own.pop(name) for name in ("seed", "encoding", "source_format", "head_rules")},
+            defaults=without_options(defaults),
+            overrides=without_options(overrides),
         )
+        function(invocation, **own)
 
     decorated: Callable[..., None] = run
     for option in reversed(_SHARED_OPTIONS):

@@ -9,11 +9,8 @@ from dptk.cli.options import Invocation, with_shared_options
 @click.argument("model_path", metavar="MODEL")
 @click.argument("inputs", metavar="[INPUT]...", nargs=-1)
 @click.option("-o", "--output", metavar="FILE", help="Default: stdout.")
-@click.option("--from", "source_format", type=click.Choice(["conllu", "conllx"]), help="Default: detected.")
 @with_shared_options
-def parse(
-    run: Invocation, model_path: str, inputs: tuple[str, ...], output: str | None, source_format: str | None
-) -> None:
+def parse(run: Invocation, model_path: str, inputs: tuple[str, ...], output: str | None) -> None:
     """Parse files, folders or stdin with a trained model."""
     from dptk.formats.sink import open_output
     from dptk.runtime.console import counted, log, progress
@@ -23,7 +20,7 @@ def parse(
     model = ModelFile.read(model_path).load(run.defaults, run.overrides)
     started, sentences, words = time.perf_counter(), 0, 0
     with open_output(output) as stream, progress("parsing", "words") as advance:
-        for parsed in parse_stream(model, run.reader(source_format).stream(inputs or ["-"]), run.threads):
+        for parsed in parse_stream(model, run.reader().stream(inputs or ["-"]), run.threads):
             stream.write(parsed.text.data)
             sentences, words = sentences + len(parsed), words + parsed.word_count
             advance(parsed.word_count)

@@ -13,7 +13,7 @@ from dptk.runtime.errors import DataError
 
 MAX_SENTENCE_BYTES = 1 << 24
 
-_MESSAGES = {
+MESSAGES = {
     Fault.COLUMN_COUNT: "wrong number of columns ({}); CoNLL needs 10, or 8 on every line, separated by tabs",
     Fault.BAD_ID: "ID is not a number, a range (1-2) or an empty node (1.1); correct it",
     Fault.ID_SEQUENCE: "ID is out of sequence, expected {}; renumber, or end each sentence with a blank line",
@@ -37,7 +37,7 @@ def read_conll(
         index = Index.for_text(len(data), data.count(b"\n") + 1)
         consumed, line, size, sentences, faults = scan(byte_array(data), line, chunk is None, index)
         for fault_line, fault, detail in sorted(index.faults[:faults].tolist()):
-            error = DataError(_MESSAGES[fault].format(detail), f"{name}:{fault_line}")
+            error = DataError(MESSAGES[fault].format(detail), f"{name}:{fault_line}")
             if problems is None:
                 raise error
             if fault_line < line:  # the rest will be scanned again

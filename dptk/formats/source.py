@@ -12,9 +12,9 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from dptk.formats.folders import STDIN
 from dptk.runtime.errors import ConfigError, DataError
 
-STDIN = "-"
 CHUNK_BYTES = 1 << 18
 MAX_LINE_BYTES = 1 << 20
 
@@ -41,15 +41,6 @@ class Chunk(NamedTuple):
 
 def source_name(path: str) -> str:
     return "<stdin>" if path == STDIN else path
-
-
-def expand_folders(paths: Iterable[str | Path]) -> Iterator[str]:
-    """A folder stands for the files under it, in name order, hidden ones apart."""
-    for path in map(str, paths):
-        if path != STDIN and Path(path).is_dir():
-            yield from expand_folders(sorted(p for p in Path(path).iterdir() if not p.name.startswith(".")))
-        else:
-            yield path
 
 
 class _Rewound:
@@ -131,6 +122,8 @@ def read_chunks(path: str, encoding: str | None = None) -> Iterator[Chunk]:
     line, unfinished = 1, b""
     for block in _as_utf8(path, encoding):
         data = unfinished + block
+        if line == 1 and b"\r" in data.partition(b"\n")[0].rstrip(b"\r"):
+            raise DataError("lines end in CR alone; save the file with LF or CRLF", f"{source_name(path)}:1")
         if len(data) > MAX_LINE_BYTES and data.find(b"\n", 0, MAX_LINE_BYTES + 1) < 0:
             raise DataError(
                 "the line is longer than 1 MB; is this a treebank?", f"{source_name(path)}:{line}"
@@ -142,3 +135,22 @@ def read_chunks(path: str, encoding: str | None = None) -> Iterator[Chunk]:
             line += data.count(b"\n")
     if unfinished:
         yield Chunk(_tidy(unfinished + b"\n"), line)
+
+
+def numbered_lines(chunks: Iterable[Chunk]) -> Iterator[tuple[int, str]]:
+    for chunk in chunks:
+        yield from enumerate(chunk.data[:-1].decode().split("\n"), chunk.first_line)
+
+
+def setting_lines(path: str) -> Iterator[tuple[str, list[str]]]:
+    """The place and fields of each line of a small settings file, comments and blank lines apart."""
+    for number, line in numbered_lines(read_chunks(path)):
+        if line.strip() and not line.lstrip().startswith("#"):
+            yield f"{source_name(path)}:{number}", line.split()
+
+
+def report(error: DataError, problems: list[DataError] | None) -> None:
+    """Raise the error, unless problems are being collected."""
+    if problems is None:
+        raise error
+    problems.append(error)

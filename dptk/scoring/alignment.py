@@ -1,20 +1,49 @@
 """Check that a system's file has the gold file's sentences and words."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
+from dptk.corpus.constituents import Tree
 from dptk.corpus.corpus import Column, Corpus
 from dptk.runtime.console import counted
 from dptk.runtime.errors import DataError
+from dptk.scoring.brackets import NO_BRACKET
 
 _SHOWN_WORDS = 40
 
 
-def _show(corpus: Corpus, sentence: int) -> str:
+class PlacedTree(NamedTuple):
+    tree: Tree
+    where: str
+
+
+class _Shown(NamedTuple):
+    where: str | None
+    words: Sequence[str]
+
+    @staticmethod
+    def end(sentences: int) -> "_Shown":
+        return _Shown(None, [f"(the file ends after {counted(sentences, 'sentence')})"])
+
+    def __str__(self) -> str:
+        text = " ".join(self.words[:_SHOWN_WORDS]) + (" ..." if len(self.words) > _SHOWN_WORDS else "")
+        return f"{self.where}: {text}" if self.where else text
+
+
+def _out_of_step(sentence: int, gold: _Shown, system: _Shown, system_name: str) -> DataError:
+    return DataError(
+        f"sentence {sentence + 1} is not the gold file's; score the parse of the same sentences and words\n"
+        f"  gold    {gold}\n  system  {system}",
+        system.where or system_name,
+    )
+
+
+def _show(corpus: Corpus, sentence: int) -> _Shown:
     if sentence >= len(corpus):
-        return f"(the file ends after {counted(len(corpus), 'sentence')})"
-    words = corpus.strings(sentence, Column.FORM)
-    text = " ".join(words[:_SHOWN_WORDS]) + (" ..." if len(words) > _SHOWN_WORDS else "")
-    return f"{corpus.location(corpus.bounds[sentence])}: {text}"
+        return _Shown.end(len(corpus))
+    return _Shown(corpus.location(corpus.bounds[sentence]), corpus.strings(sentence, Column.FORM))
 
 
 def require_same_words(gold: Corpus, system: Corpus, system_name: str) -> None:
@@ -22,10 +51,44 @@ def require_same_words(gold: Corpus, system: Corpus, system_name: str) -> None:
     other_length = np.flatnonzero(gold.lengths[:sentences] != system.lengths[:sentences])
     other_word = np.flatnonzero(gold.hashes(Column.FORM)[:words] != system.hashes(Column.FORM)[:words])
     first = min([sentences, *other_length[:1], *gold.sentence_of_word[other_word[:1]]])
-    if first == len(gold) == len(system):
-        return
-    raise DataError(
-        f"sentence {first + 1} is not the gold file's; score the parse of the same sentences and words\n"
-        f"  gold    {_show(gold, first)}\n  system  {_show(system, first)}",
-        system.location(system.bounds[first]) if first < len(system) else system_name,
+    if not first == len(gold) == len(system):
+        raise _out_of_step(first, _show(gold, first), _show(system, first), system_name)
+
+
+def trees_out_of_step(
+    gold: Sequence[PlacedTree], system: Sequence[PlacedTree], sentence: int, system_name: str
+) -> DataError:
+    shown = [
+        _Shown(side[sentence].where, side[sentence].tree.words())
+        if sentence < len(side)
+        else _Shown.end(len(side))
+        for side in (gold, system)
+    ]
+    return _out_of_step(sentence, shown[0], shown[1], system_name)
+
+
+def paired_trees(
+    gold: Sequence[PlacedTree], lines: Sequence[Sequence[PlacedTree]], system_name: str
+) -> list[PlacedTree]:
+    """A system tree for each gold one, given the system's trees line by line.
+
+    To EVALB a line is a sentence: a blank one is a failed parse, and several trees are the pieces of one.
+    Where that does not give the gold file's count, blank lines and then line ends are taken for layout.
+    """
+    filled, single = [line for line in lines if line], [[tree] for line in lines for tree in line]
+    for reading in (lines, filled, single):
+        if len(reading) >= len(gold) and not any(reading[len(gold) :]):
+            return [_joined(line, system_name) for line in reading[: len(gold)]]
+    system = [line[0] for line in single]
+    differing = (
+        k for k, (g, s) in enumerate(zip(gold, system, strict=False)) if g.tree.words() != s.tree.words()
+    )
+    raise trees_out_of_step(gold, system, next(differing, min(len(gold), len(system))), system_name)
+
+
+def _joined(pieces: Sequence[PlacedTree], system_name: str) -> PlacedTree:
+    if len(pieces) == 1:
+        return pieces[0]
+    return PlacedTree(
+        Tree(NO_BRACKET, [piece.tree for piece in pieces]), pieces[0].where if pieces else system_name
     )

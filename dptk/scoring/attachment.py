@@ -1,27 +1,72 @@
-"""Attachment scores in the CoNLL 2018 convention: every word counts, and label subtypes are cut."""
+"""Attachment scores. A convention says which words count, and whether label subtypes do."""
 
-from dptk.corpus.corpus import Categories, Column, Corpus
-from dptk.runtime.arrays import Flags
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property, partial
+
+import numpy as np
+
+from dptk.corpus.columns import satisfying, tags
+from dptk.corpus.corpus import Column, Corpus
+from dptk.runtime.arrays import Flags, Ints
+from dptk.scoring.arc_breakdowns import BREAKDOWNS
+from dptk.scoring.arcs import Arcs
+from dptk.scoring.measures import Measure, Numbers, Row, quotients, values
+from dptk.scoring.universal import universal_measures
+
+_PTB_PUNCTUATION = frozenset({"``", "''", ",", ".", ":"})
 
 
-def _percent(right: Flags) -> float:
-    return 100 * float(right.mean()) if len(right) else 0.0
+def _is_punctuation(form: str) -> bool:
+    return all(unicodedata.category(character).startswith("P") for character in form)
 
 
-def _base_labels(corpus: Corpus) -> Categories:
-    names, ids = corpus.categories(Column.DEPREL)
-    return Categories([name.partition(":")[0] for name in names], ids)
+def scored_words(gold: Corpus, convention: str) -> Flags:
+    if convention == "conllx":
+        return ~satisfying(gold.categories(Column.FORM), _is_punctuation)
+    if convention == "ptb":
+        return ~satisfying(tags(gold), _PTB_PUNCTUATION.__contains__)
+    return np.ones(gold.word_count, np.bool_)
 
 
-def attachment_scores(gold: Corpus, system: Corpus) -> dict[str, float]:
-    gold_labels = _base_labels(gold)
-    has_head = gold.heads == system.heads
-    has_label = gold_labels.ids_in(gold_labels.names) == _base_labels(system).ids_in(gold_labels.names)
-    return {
-        "uas": _percent(has_head),
-        "las": _percent(has_head & has_label),
-        "complete": _percent(gold.count_by_sentence(~has_head) == 0),
-        "root": _percent(has_head[gold.heads == 0]),
-        "tokens": gold.word_count,
-        "sentences": len(gold),
-    }
+class AttachmentComparison:
+    """The two corpora must have the same words: see `require_same_words`."""
+
+    def __init__(self, gold: Corpus, system: Corpus, convention: str = "ud") -> None:
+        self.arcs = Arcs(gold, system, scored_words(gold, convention), is_universal=convention == "ud")
+        self.lengths: Ints = gold.lengths
+
+    @cached_property
+    def measures(self) -> Mapping[str, Measure]:
+        arcs = self.arcs
+        words, ones = arcs.count(arcs.scored), np.ones(len(arcs.gold), np.int64)
+        attached, labelled, is_root = (
+            arcs.count(arcs.has_head),
+            arcs.count(arcs.is_right),
+            arcs.gold.heads == 0,
+        )
+        return {
+            "uas": Measure(attached, words),
+            "las": Measure(labelled, words),
+            "complete": Measure(attached == words, ones),
+            "root": Measure(arcs.count(is_root & arcs.has_head), arcs.count(is_root)),
+            "label_accuracy": Measure(arcs.count(arcs.has_label), words),
+            "labelled_complete": Measure(labelled == words, ones),
+            "mean_uas": Measure(quotients(attached, words), words > 0),
+            "mean_las": Measure(quotients(labelled, words), words > 0),
+            **(universal_measures(arcs) if arcs.is_universal else {}),
+            "tokens": Measure(words),
+            "sentences": Measure(ones),
+        }
+
+    @property
+    def merits(self) -> Sequence[Numbers]:
+        return self.measures["uas"].part, self.measures["las"].part
+
+    @property
+    def breakdowns(self) -> Mapping[str, Callable[[], list[Row]]]:
+        return {name: partial(rows, self.arcs) for name, rows in BREAKDOWNS.items()}
+
+
+def attachment_scores(gold: Corpus, system: Corpus, convention: str = "ud") -> dict[str, float]:
+    return values(AttachmentComparison(gold, system, convention).measures)

@@ -1,0 +1,38 @@
+import click
+
+from dptk.cli.options import Invocation, with_shared_options
+from dptk.formats.names import FORMATS
+from dptk.runtime.errors import ConfigError
+
+
+@click.command()
+@click.argument("inputs", metavar="[INPUT]...", nargs=-1)
+@click.option("-o", "--output", metavar="FILE", help="Default: stdout.")
+@click.option(
+    "--to", "target", type=click.Choice(FORMATS), help="Default: by the ending of -o, or else conllu."
+)
+@click.option("--remove-traces", is_flag=True, help="Drop traces and the phrases left empty. Writes ptb.")
+@click.option("--remove-function-tags", is_flag=True, help="Cut NP-SBJ-1 to NP. Writes ptb.")
+@click.option("--projectivise", "--projectivize", is_flag=True, help="Lift non-projective arcs.")
+@click.option(
+    "--lift-marks/--no-lift-marks", default=True, help="Record each lift in its label. Default: yes."
+)
+@click.option("--deprojectivise", "--deprojectivize", is_flag=True, help="Lower the arcs marked as lifted.")
+@with_shared_options
+def convert(
+    run: Invocation, inputs: tuple[str, ...], output: str | None, target: str | None, **flags: bool
+) -> None:
+    """Convert files, folders or stdin to another format."""
+    from dptk.formats.conversion import Changes, Converter
+    from dptk.formats.sink import open_output
+    from dptk.formats.writing import format_of_name
+
+    run.check_unused_settings()
+    changes = Changes(**flags)
+    if changes.projectivise and changes.deprojectivise:
+        raise ConfigError("--projectivise and --deprojectivise undo each other; give one")
+    cleans_trees = changes.remove_traces or changes.remove_function_tags
+    converter = Converter(target or format_of_name(output) or ("ptb" if cleans_trees else "conllu"), changes)
+    with open_output(output) as stream:
+        converter.convert(run.reader().sources(inputs or ["-"]), stream)
+    converter.report()

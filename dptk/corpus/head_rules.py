@@ -1,0 +1,104 @@
+"""Constituents to dependencies: head rules pick each phrase's head, and the other children depend on it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+from dptk.corpus.constituents import TRACE, Tree, split_label
+from dptk.corpus.word import Word
+
+ANY_PARENT = "*"
+ROOT_LABEL = "ROOT"
+PUNCTUATION = frozenset({",", ".", ":", "``", "''", "-LRB-", "-RRB-", "PU"})
+
+_MODIFIER_LABELS = {
+    parent: label
+    for label, parents in {
+        "VMOD": "VP S SQ SINV SBAR IP",
+        "NMOD": "NP NAC NX WHNP",
+        "AMOD": "ADJP ADVP QP WHADJP WHADVP",
+        "PMOD": "PP WHPP",
+    }.items()
+    for parent in parents.split()
+}
+_ADVERBIAL_FUNCTIONS = frozenset({"ADV", "BNF", "DIR", "EXT", "LOC", "MNR", "PRP", "TMP", "VOC"})
+
+
+class Search(NamedTuple):
+    """Look through the children from one side, for the first of any of these categories."""
+
+    from_right: bool
+    categories: frozenset[str]
+
+
+@dataclass(frozen=True)
+class HeadRules:
+    searches: Mapping[str, Sequence[Search]]  # by the parent's category, tried in turn
+    punctuation: frozenset[str] = PUNCTUATION
+    conjunctions: frozenset[str] = frozenset()  # a head just after one gives way to the conjunct before it
+
+    def head_child(self, parent: str, children: Sequence[str]) -> int:
+        head = self._search(parent, children)
+        if head >= 2 and children[head - 1] in self.conjunctions:
+            earlier = [k for k in range(head - 1) if children[k] not in self.punctuation]
+            return earlier[-1] if earlier else head
+        return head
+
+    def _search(self, parent: str, children: Sequence[str]) -> int:
+        """The last resort is the first child that is not punctuation, from the side of the last search."""
+        forwards = range(len(children))
+        order = forwards[::-1]
+        for from_right, categories in self.searches.get(parent) or self.searches.get(ANY_PARENT, ()):
+            order = forwards[::-1] if from_right else forwards
+            if not categories.isdisjoint(children):
+                return next(k for k in order if children[k] in categories)
+        return next((k for k in order if children[k] not in self.punctuation), order[0])
+
+
+@lru_cache(maxsize=1 << 14)
+def _category(label: str) -> str:
+    """Where the annotators could not decide, as in `ADVP|PRT`, the first choice counts."""
+    return split_label(label)[0].partition("|")[0]
+
+
+def _arc_label(parent: str, head: Tree, dependent: Tree, rules: HeadRules) -> str:
+    """The label set of Penn2Malt."""
+    category, functions = _category(dependent.label), split_label(dependent.label)[1]
+    follows_verb = parent == "VP" and head.word is not None
+    if category in rules.punctuation:
+        return "P"
+    if "SBJ" in functions:
+        return "SUB"
+    if "PRD" in functions:
+        return "PRD"
+    if "OBJ" in functions or (follows_verb and category == "NP" and not functions & _ADVERBIAL_FUNCTIONS):
+        return "OBJ"
+    if follows_verb and category == "VP":
+        return "VC"
+    if (parent, category) == ("SBAR", "S"):
+        return "SBAR"
+    return _MODIFIER_LABELS.get(parent, "DEP")
+
+
+def dependencies(tree: Tree, rules: HeadRules) -> list[Word]:
+    """The tree's words, traces apart, as a projective tree with one root."""
+    words: list[Word] = []
+
+    def attach(node: Tree, heads: list[int]) -> int:
+        """The position of the node's head word, or 0 if it has no words."""
+        if node.word is not None and node.label != TRACE:
+            words.append(Word(node.word, node.label, node.line, 0, ROOT_LABEL))
+            return len(words)
+        if len(heads) <= 1 or not any(heads):
+            return sum(heads)
+        spoken = [(child, head) for child, head in zip(node.children, heads, strict=True) if head]
+        parent = _category(node.label)
+        head_child, head = spoken.pop(rules.head_child(parent, [_category(c.label) for c, _ in spoken]))
+        for child, dependent in spoken:
+            word = words[dependent - 1]
+            word.head, word.label = head, _arc_label(parent, head_child, child, rules)
+        return head
+
+    tree.fold(attach)
+    return words

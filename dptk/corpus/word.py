@@ -1,0 +1,13 @@
+"""A word on its way into a corpus, from a format that has at most one tag, a head and a label."""
+
+from dataclasses import dataclass
+
+
+@dataclass(slots=True)
+class Word:
+    form: str
+    tag: str = "_"
+    line: int = 0
+    head: int | None = None
+    label: str = "_"
+    misc: str = "_"

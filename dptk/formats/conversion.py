@@ -1,0 +1,86 @@
+"""The work of `dptk convert`: read any format, change the trees if asked, and write any format."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import BinaryIO
+
+import numpy as np
+
+from dptk.corpus.constituents import Tree, without_function_tags, without_traces
+from dptk.corpus.corpus import Column, Corpus
+from dptk.corpus.lifted_labels import deprojectivised, projectivised
+from dptk.corpus.trees import require_trees
+from dptk.formats.enhanced import look_for_empty_nodes, with_tree_as_graph
+from dptk.formats.reading import Source
+from dptk.formats.writing import losses, warn_of_losses, write_corpus, write_trees
+from dptk.runtime.console import counted, log
+
+
+@dataclass(frozen=True)
+class Changes:
+    remove_traces: bool = False
+    remove_function_tags: bool = False
+    projectivise: bool = False
+    lift_marks: bool = True
+    deprojectivise: bool = False
+
+    def clean(self, tree: Tree) -> Tree:
+        tree = without_traces(tree) if self.remove_traces else tree
+        return without_function_tags(tree) if self.remove_function_tags else tree
+
+
+@dataclass
+class Converter:
+    target: str
+    changes: Changes = field(default_factory=Changes)
+    sentences: int = 0
+    moved_arcs: int = 0
+    lost: dict[str, None] = field(default_factory=dict)  # an ordered set
+
+    def convert(self, sources: Iterable[Source], stream: BinaryIO) -> None:
+        if self.target != "ptb":
+            self._write_batches(sources, stream)
+            return
+        for source in sources:
+            if source.format == "ptb":
+                for tree in source.trees():
+                    stream.write(write_trees([self.changes.clean(tree)]))
+                    self.sentences += 1
+            else:
+                self._write_batches([source], stream)
+
+    def report(self) -> None:
+        warn_of_losses(self.lost, self.target)
+        moved = f", moving {counted(self.moved_arcs, 'arc')}" if self.moved_arcs else ""
+        log.info(f"converted {counted(self.sentences, 'sentence')} to {self.target}{moved}")
+
+    def _batches(self, sources: Iterable[Source]) -> Iterator[Corpus]:
+        for source in sources:
+            if source.format == "ptb":
+                self.lost["phrase structure"] = None
+            yield from source.batches()
+
+    def _write_batches(self, sources: Iterable[Source], stream: BinaryIO) -> None:
+        batches = self._batches(sources)
+        if self.changes.projectivise or self.changes.deprojectivise:
+            batches = self._with_moved_arcs(batches)
+        for batch in batches:
+            self.lost |= dict.fromkeys(losses(batch, self.target))
+            stream.write(write_corpus(batch, self.target))
+            self.sentences += len(batch)
+
+    def _with_moved_arcs(self, batches: Iterator[Corpus]) -> Iterator[Corpus]:
+        needs_graph, batches = look_for_empty_nodes(batches)
+        for batch in batches:
+            require_trees(batch, "arcs can be moved only in a whole tree")
+            if self.changes.projectivise:
+                heads, labels = projectivised(batch, self.changes.lift_marks)
+            else:
+                heads, labels = deprojectivised(batch)
+            self.moved_arcs += int(np.count_nonzero(heads != batch.heads))
+            if self.moved_arcs and self.changes.projectivise and not self.changes.lift_marks:
+                self.lost["non-projective arcs"] = None
+            if batch.filled(Column.DEPS).any():
+                self.lost["DEPS"] = None
+            moved = batch.with_trees(heads, labels)
+            yield with_tree_as_graph(moved) if needs_graph else moved

@@ -1,0 +1,61 @@
+"""Read Malt-TAB: a word a line, with its tag, and optionally its head and its label."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+
+from dptk.corpus.word import Word
+from dptk.formats.conll import MESSAGES
+from dptk.formats.conll_scanner import MAX_WORDS, Fault
+from dptk.formats.source import Chunk, numbered_lines, report
+from dptk.formats.words import Sentence
+from dptk.runtime.errors import DataError
+
+HEAD = re.compile("[0-9]{1,9}|_")
+
+
+def split_columns(line: str) -> list[str]:
+    """As in CoNLL, runs of spaces separate only where there is no tab."""
+    line = line.rstrip(" \t")
+    return line.split("\t") if "\t" in line else [column for column in line.split(" ") if column]
+
+
+def _fault(columns: list[str], width: int) -> str | None:
+    if len(columns) != width or not 2 <= width <= 4:
+        return (
+            f"wrong number of columns ({len(columns)}); Malt-TAB needs word and tag, then head and label "
+            "on every line or none; name another format with --from"
+        )
+    if not columns[0]:
+        return MESSAGES[Fault.EMPTY_FORM]
+    if " " in columns[1].strip():
+        return "the tag has a space in it; correct it, or name another format with --from"
+    return MESSAGES[Fault.BAD_HEAD] if width > 2 and not HEAD.fullmatch(columns[2]) else None
+
+
+def _checked_words(rows: Iterable[tuple[int, list[str]]]) -> tuple[list[Word], list[tuple[int, str]]]:
+    words: list[Word] = []
+    faults: list[tuple[int, str]] = []
+    width = length = 0
+    for length, (line, columns) in enumerate(rows, 1):
+        if length > MAX_WORDS:
+            return words, [*faults, (line, MESSAGES[Fault.TOO_LONG])]
+        width = width or (len(columns) if 2 <= len(columns) <= 4 else 0)
+        if fault := _fault(columns, width):
+            faults.append((line, fault))
+        else:
+            form, tag, head, label = [*columns, "_", "_"][:4]
+            words.append(Word(form, tag, line, None if head == "_" else int(head), label))
+    too_far = MESSAGES[Fault.HEAD_RANGE].format(length)
+    return words, sorted(faults + [(word.line, too_far) for word in words if (word.head or 0) > length])
+
+
+def read_malttab(chunks: Iterable[Chunk], name: str, problems: list[DataError] | None) -> Iterator[Sentence]:
+    rows = ((number, split_columns(line)) for number, line in numbered_lines(chunks))
+    for is_sentence, sentence in groupby(rows, key=lambda row: bool(row[1])):
+        if is_sentence:
+            words, faults = _checked_words(sentence)
+            for line, cause in faults:
+                report(DataError(cause, f"{name}:{line}"), problems)
+            if not faults:
+                yield Sentence(words)

@@ -1,0 +1,6 @@
+"""The names of formats. The command line imports this at start-up, so it imports nothing."""
+
+CONLL_FORMATS = ("conllu", "conllx")
+PLAIN_FORMATS = ("tokens", "text")
+FORMATS = (*CONLL_FORMATS, "malttab", "ptb", "tagged", *PLAIN_FORMATS)
+DEFAULT_HEAD_RULES = "yamada-matsumoto"

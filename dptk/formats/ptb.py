@@ -1,0 +1,142 @@
+"""Read and write bracketed trees, in the style of the Penn Treebank."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from dptk.corpus.constituents import TOP_LABELS, TRACE, Tree
+from dptk.formats.conll_scanner import MAX_WORDS
+from dptk.formats.source import Chunk, numbered_lines, report
+from dptk.runtime.errors import DataError
+
+MAX_BRACKETS = 20 * MAX_WORDS
+# Between trees: the LDC's copyright banner, the Chinese Treebank's SGML, and comments.
+HEADER = re.compile(r"[ \t]*(\*x\*|<|#)")
+# A whole leaf, an opening bracket with its label, a closing bracket, or a bare word.
+TOKEN = re.compile(r"\(\s*([^\s()]+)\s+([^\s()]+)\s*\)|(\()\s*([^\s()]*)|(\))|([^\s()]+)", re.ASCII)
+_ESCAPES = {"(": "-LRB-", ")": "-RRB-"}
+_ESCAPING = str.maketrans({**_ESCAPES, **dict.fromkeys(" \t\r\f\v", "_")})
+
+
+def escaped(text: str) -> str:
+    return text.translate(_ESCAPING)
+
+
+def _unescaped(word: str) -> str:
+    """`:-RRB-` is `:)`. A bracket on its own keeps the name that treebanks and their tools know it by."""
+    if "RB-" not in word or word in _ESCAPES.values():
+        return word
+    return re.sub("-([LR])RB-", lambda match: "(" if match[1] == "L" else ")", word)
+
+
+def format_tree(tree: Tree) -> str:
+    """The tree on one line."""
+    pieces = []
+    unwritten: list[Tree | None] = [tree]  # None closes a phrase
+    while unwritten:
+        node = unwritten.pop()
+        if node is None:
+            pieces.append(")")
+        elif node.word is not None:
+            pieces.append(f" ({escaped(node.label)} {escaped(node.word)})")
+        else:
+            pieces.append(f" ({escaped(node.label)}")
+            unwritten += [None, *node.children[::-1]]
+    return "".join(pieces)[1:]
+
+
+class _Builder:
+    """Builds trees from the lines of one file."""
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self.finished: list[Tree] = []
+        self.open: list[tuple[Tree, list[Tree]]] = []  # with their children so far
+        self.words = self.brackets = 0
+
+    def fault(self, cause: str, line: int) -> DataError:
+        """The error, after which the tree in hand is given up."""
+        self.finished, self.open = [], []
+        return DataError(cause, f"{self.name}:{line}")
+
+    def unclosed(self) -> DataError:
+        cause = "unbalanced brackets: the tree that starts here is not closed; add the missing ')'"
+        return self.fault(cause, self.open[0][0].line)
+
+    def is_interrupted_by(self, line: str) -> bool:
+        """A second top node at the margin is the next tree, not a part of this one."""
+        token = TOKEN.match(line) if line.startswith("(") else None
+        return bool(token and token[3] and token[4] in TOP_LABELS and token[4] == self.open[0][0].label)
+
+    def read(self, line: str, number: int) -> None:
+        for tag, word, opening, label, closing, bare in TOKEN.findall(line):
+            if tag:
+                self._add(Tree(tag, (), _unescaped(word), number))
+            elif opening:
+                children: list[Tree] = []
+                self._add(Tree(label, children, None, number), children)
+            elif not self.open:
+                cause = f"'{bare[:40]}' is outside any tree; remove it, or name the format with --from"
+                raise self.fault(
+                    "unbalanced brackets: one ')' too many; remove it" if closing else cause, number
+                )
+            elif closing:
+                self.open.pop()
+            else:
+                self._add_bare(bare, number)
+
+    def _add(self, node: Tree, children: list[Tree] | None = None) -> None:
+        if not self.open:
+            self.finished.append(node)
+            self.words = self.brackets = 0
+        elif self.open[-1][0].word is None:
+            self.open[-1][1].append(node)
+        else:
+            raise self._untagged(self.open[-1][0].word, self.open[-1][0].line)
+        if children is not None:
+            self.open.append((node, children))
+        self._count(node, brackets=1)
+
+    def _add_bare(self, text: str, number: int) -> None:
+        """A label or a word that a line break parts from its bracket."""
+        node = self.open[-1][0]
+        if node.children or node.word is not None:
+            raise self._untagged(text, number)
+        if node.label:
+            node.word = _unescaped(text)
+            self._count(node, brackets=0)
+        else:
+            node.label = text
+
+    def _untagged(self, word: str, number: int) -> DataError:
+        cause = f"'{word[:40]}' is not in a leaf; write each word as (TAG word), and balance the brackets"
+        return self.fault(cause, number)
+
+    def _count(self, node: Tree, brackets: int) -> None:
+        self.words += node.word is not None and node.label != TRACE
+        self.brackets += brackets
+        if self.words > MAX_WORDS or self.brackets > MAX_BRACKETS:
+            cause = f"the tree has more than {MAX_WORDS:,} words or {MAX_BRACKETS:,} brackets"
+            raise self.fault(f"{cause}; split it, or close its unbalanced brackets", self.open[0][0].line)
+
+
+def read_tree_lines(
+    chunks: Iterable[Chunk], name: str, problems: list[DataError] | None = None
+) -> Iterator[list[Tree]]:
+    """The trees, grouped where they share a line, and an empty list for each blank line between them."""
+    builder, is_lost = _Builder(name), False
+    for number, line in numbered_lines(chunks):
+        if builder.open and builder.is_interrupted_by(line):
+            report(builder.unclosed(), problems)
+        if not builder.open and (HEADER.match(line) or (is_lost and not line.startswith("("))):
+            continue
+        try:
+            builder.read(line, number)
+            is_lost = False
+        except DataError as error:
+            report(error, problems)
+            is_lost = True  # until a tree starts at the margin
+        if not (builder.open or is_lost):
+            yield builder.finished
+            builder.finished = []
+    if builder.open:
+        report(builder.unclosed(), problems)

@@ -1,0 +1,43 @@
+"""Files of head rules: those that ship with dptk, and users' own."""
+
+from pathlib import Path
+
+from dptk.corpus.head_rules import PUNCTUATION, HeadRules, Search
+from dptk.formats.source import setting_lines
+from dptk.runtime.errors import ConfigError, suggest
+
+_FOLDER = Path(__file__).with_name("rules")
+_FROM_RIGHT = {"left": False, "l": False, "right": True, "r": True}
+
+
+def _searches(text: str, where: str) -> list[Search]:
+    searches = []
+    for side, *groups in (part.split() for part in text.split(";") if part.strip()):
+        if side not in _FROM_RIGHT:
+            raise ConfigError(f"'{side}' is not a side; write PARENT left|right CATEGORY...", where)
+        searches += [Search(_FROM_RIGHT[side], frozenset(group.split("|"))) for group in groups]
+        searches += [] if groups else [Search(_FROM_RIGHT[side], frozenset())]
+    if not searches:
+        raise ConfigError("the rule has no side; write PARENT left|right CATEGORY...", where)
+    return searches
+
+
+def load_head_rules(name: str) -> HeadRules:
+    shipped = {path.stem: path for path in _FOLDER.glob("*.txt")}
+    if name not in shipped and not Path(name).exists():
+        raise ConfigError(f"no file or head rules '{name}'; {suggest(name, shipped)}")
+    searches: dict[str, list[Search]] = {}
+    sets = {"@punctuation": PUNCTUATION, "@conjunctions": frozenset[str]()}
+    for where, (first, *rest) in setting_lines(str(shipped.get(name, name))):
+        if first in sets:
+            sets[first] = frozenset(rest)
+        elif first.startswith("@"):
+            raise ConfigError(f"unknown setting '{first}'; {suggest(first, sets)}", where)
+        else:
+            for parent in first.split("|"):
+                if parent in searches:
+                    raise ConfigError(f"{parent} has a rule already; join the two with ';'", where)
+                searches[parent] = _searches(" ".join(rest), where)
+    if not searches:
+        raise ConfigError("no head rules; write a line for each parent: PARENT left|right CATEGORY...", name)
+    return HeadRules(searches, sets["@punctuation"], sets["@conjunctions"])

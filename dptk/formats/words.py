@@ -1,0 +1,45 @@
+"""Make a corpus of sentences that were not read from CoNLL."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from dptk.corpus.corpus import Corpus
+from dptk.corpus.word import Word
+from dptk.formats.conll import read_conll
+from dptk.formats.source import Chunk
+
+_BATCH_WORDS = 5000
+
+
+class Sentence(NamedTuple):
+    words: Sequence[Word]  # at least one, and no more than MAX_WORDS
+    comments: str = ""
+
+
+def _corpus(sentences: Sequence[Sentence], name: str) -> Corpus:
+    rows = []
+    for words, comments in sentences:
+        rows.append(comments)
+        for position, word in enumerate(words, 1):
+            head = "_" if word.head is None else word.head
+            rows.append(
+                f"{position}\t{word.form}\t_\t_\t{word.tag}\t_\t{head}\t{word.label}\t_\t{word.misc}\n"
+            )
+        rows.append("\n")
+    corpus = Corpus.join(list(read_conll([Chunk("".join(rows).encode(), 1)], name)))
+    return replace(corpus, lines=np.array([word.line for words, _ in sentences for word in words], np.int64))
+
+
+def corpus_batches(sentences: Iterable[Sentence], name: str) -> Iterator[Corpus]:
+    batch, size = [], 0
+    for sentence in sentences:
+        batch.append(sentence)
+        size += len(sentence.words)
+        if size >= _BATCH_WORDS:
+            yield _corpus(batch, name)
+            batch, size = [], 0
+    if batch:
+        yield _corpus(batch, name)

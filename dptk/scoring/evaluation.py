@@ -1,0 +1,142 @@
+"""Read a gold file and systems' outputs, and compare them under one convention."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, islice
+from typing import Protocol
+
+import numpy as np
+
+from dptk.corpus.constituents import Tree
+from dptk.corpus.corpus import Column, Corpus
+from dptk.corpus.trees import require_trees
+from dptk.formats.reading import Reader, Source
+from dptk.formats.source import source_name
+from dptk.formats.writing import losses, warn_of_losses, write_corpus, write_trees
+from dptk.runtime.arrays import Longs
+from dptk.runtime.console import counted, log
+from dptk.runtime.errors import ConfigError
+from dptk.scoring.alignment import PlacedTree, paired_trees, require_same_words, trees_out_of_step
+from dptk.scoring.attachment import AttachmentComparison, scored_words
+from dptk.scoring.brackets import NO_BRACKET, BracketComparison, Status
+from dptk.scoring.evalb_parameters import DEFAULT_PARAMETERS, Parameters, read_parameters
+from dptk.scoring.measures import Comparison
+
+Named = tuple[str, Iterable[Source]]
+
+
+class Evaluation(Protocol):
+    convention: str
+    settings: Mapping[str, int]  # what a reader of the scores needs to know, beside the convention
+    headline: Sequence[str]  # the measures that are tested for significance and broken down by sentence
+    names: list[str]
+
+    @property
+    def comparisons(self) -> Sequence[Comparison]: ...
+
+    def chosen_parses(self, choices: Longs, format_name: str | None) -> bytes:
+        """A file with each sentence as the system numbered in `choices` parsed it."""
+
+
+def _corpus(sources: Iterable[Source]) -> Corpus:
+    return Corpus.join([batch for source in sources for batch in source.batches()])
+
+
+class _Dependencies:
+    headline: Sequence[str] = ("uas", "las")
+
+    def __init__(self, gold_input: Named, systems: Iterable[Named], convention: str) -> None:
+        self.convention = convention
+        self.settings: Mapping[str, int] = {}
+        gold = _corpus(gold_input[1])
+        require_trees(gold)
+        if len(gold) and convention == "ptb" and scored_words(gold, convention).all():
+            log.warning(f"{gold_input[0]}: no word has a Penn Treebank punctuation tag, so every word counts")
+        self.names: list[str] = []
+        self.comparisons: list[AttachmentComparison] = []
+        for name, sources in systems:
+            system = _corpus(sources)
+            require_same_words(gold, system, name)
+            if gold.filled(Column.DEPREL).any() != system.filled(Column.DEPREL).any():
+                log.warning(
+                    f"{name}: only one of this and the gold file has labels; ignore the labelled scores"
+                )
+            self.names.append(name)
+            self.comparisons.append(AttachmentComparison(gold, system, convention))
+
+    def chosen_parses(self, choices: Longs, format_name: str | None) -> bytes:
+        parses = Corpus.join([comparison.arcs.system for comparison in self.comparisons])
+        chosen = parses.select(choices * len(choices) + np.arange(len(choices)))
+        target = format_name or "conllu"
+        warn_of_losses(losses(chosen, target), target)
+        return write_corpus(chosen, target)
+
+
+def _tree_lines(sources: Iterable[Source]) -> Iterator[list[PlacedTree]]:
+    for source in sources:
+        for line in source.tree_lines():
+            yield [PlacedTree(tree, f"{source.name}:{tree.line}") for tree in line]
+
+
+class _Constituents:
+    convention = "evalb"
+    headline: Sequence[str] = ("recall", "precision", "f1")
+
+    def __init__(self, gold_input: Named, systems: Iterable[Named], parameters: Parameters) -> None:
+        self.settings: Mapping[str, int] = {"cutoff_length": parameters.cutoff_length}
+        gold = list(chain.from_iterable(_tree_lines(gold_input[1])))
+        self.names: list[str] = []
+        self.comparisons: list[BracketComparison] = []
+        self._parses: list[list[Tree]] = []
+        for name, sources in systems:
+            system = paired_trees(gold, list(_tree_lines(sources)), name)
+            self._parses.append([placed.tree for placed in system])
+            comparison = BracketComparison([placed.tree for placed in gold], self._parses[-1], parameters)
+            errors = np.flatnonzero(comparison.statuses == Status.ERROR).tolist()
+            # A word wrongly tagged as punctuation makes an error too, but is no sign of files out of step.
+            strays = [k for k in errors if gold[k].tree.words() != system[k].tree.words()]
+            if len(strays) > parameters.max_errors or (strays and len(strays) == len(gold)):
+                raise trees_out_of_step(gold, system, strays[0], name)
+            if errors:
+                log.warning(
+                    f"{system[errors[0]].where}: left out {counted(len(errors), 'error sentence')}, whose "
+                    "words differ from the gold file's once punctuation is deleted; this is the first"
+                )
+            self.names.append(name)
+            self.comparisons.append(comparison)
+
+    def chosen_parses(self, choices: Longs, format_name: str | None) -> bytes:
+        if format_name not in (None, "ptb"):
+            raise ConfigError(
+                f"the oracle's trees are ptb, not {format_name}; name the file .ptb, and convert it"
+            )
+        trees = (self._parses[system][sentence] for sentence, system in enumerate(choices))
+        return write_trees(
+            tree.with_children(tree.children, "") if tree.label == NO_BRACKET else tree for tree in trees
+        )
+
+
+def _first_format(sources: Iterator[Source]) -> tuple[str | None, Iterator[Source]]:
+    """The first file's format, and all the files again: a pipe cannot be opened twice."""
+    first = list(islice(sources, 1))
+    return first[0].format if first else None, chain(first, sources)
+
+
+def evaluate_files(
+    reader: Reader,
+    gold_path: str,
+    system_paths: Sequence[str],
+    convention: str | None = None,
+    parameter_file: str | None = None,
+) -> Evaluation:
+    """Without a convention, bracketed trees on both sides get `evalb` and anything else `ud`."""
+    if parameter_file and convention not in (None, "evalb"):
+        raise ConfigError(f"--param is for the convention evalb, not {convention}; drop one of them")
+    parameters = read_parameters(parameter_file) if parameter_file else DEFAULT_PARAMETERS
+    gold_format, gold = _first_format(reader.sources([gold_path]))
+    system_format, first_system = _first_format(reader.sources(system_paths[:1]))
+    sources = [first_system, *(reader.sources([path]) for path in system_paths[1:])]
+    systems = zip(map(source_name, system_paths), sources, strict=True)
+    are_bracketed = gold_format == "ptb" and system_format in ("ptb", None)
+    if convention == "evalb" or parameter_file or (convention is None and are_bracketed):
+        return _Constituents((source_name(gold_path), gold), systems, parameters)
+    return _Dependencies((source_name(gold_path), gold), systems, convention or "ud")

@@ -1,0 +1,84 @@
+"""Every score is a ratio of two sums over sentences. Subsets, oracles and resampling all follow from that."""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dptk.runtime.arrays import Flags, Ints
+
+Numbers = NDArray[Any]
+Row = dict[str, str | float | None]
+
+
+class Measure(NamedTuple):
+    """`scale * sum(part) / sum(whole)`, with an element for each sentence. Without `whole`, a count."""
+
+    part: Numbers
+    whole: Numbers | None = None
+    scale: int = 100
+
+    def value(self, sentences: Flags | slice = slice(None)) -> float:
+        part = self.part[sentences].sum().item()
+        if self.whole is None:
+            return int(part)
+        whole = self.whole[sentences].sum().item()
+        return self.scale * (part / whole) if whole else 0.0
+
+    def by_sentence(self) -> Numbers:
+        return self.part if self.whole is None else self.scale * quotients(self.part, self.whole)
+
+    def only(self, sentences: Flags) -> "Measure":
+        return Measure(
+            self.part * sentences, None if self.whole is None else self.whole * sentences, self.scale
+        )
+
+
+class Comparison(Protocol):
+    """One system's output, set against the gold file."""
+
+    @property
+    def measures(self) -> Mapping[str, Measure]: ...
+
+    @property
+    def lengths(self) -> Ints:
+        """Of the gold sentences."""
+
+    @property
+    def merits(self) -> Sequence[Numbers]:
+        """How good each sentence's parse is, to an oracle. Later arrays break ties."""
+
+    @property
+    def breakdowns(self) -> Mapping[str, Callable[[], list[Row]]]: ...
+
+
+def quotients(parts: Numbers, wholes: Numbers) -> Numbers:
+    """Zero where the whole is zero."""
+    return np.divide(parts, wholes, out=np.zeros(np.shape(parts)), where=wholes != 0)
+
+
+def values(measures: Mapping[str, Measure]) -> dict[str, float]:
+    return {name: measure.value() for name, measure in measures.items()}
+
+
+def percent(part: float, whole: float) -> float | None:
+    return 100 * float(part / whole) if whole else None
+
+
+def retrieval(correct: int, gold: int, system: int) -> Row:
+    return {
+        "gold": int(gold),
+        "predicted": int(system),
+        "correct": int(correct),
+        "recall": percent(correct, gold),
+        "precision": percent(correct, system),
+        "f1": percent(2 * correct, gold + system),
+    }
+
+
+def range_names(lower_bounds: Sequence[int]) -> list[str]:
+    """Spelt with "to", because a spreadsheet takes 3-6 for a date."""
+    closed = [str(low) if high == low + 1 else f"{low} to {high - 1}" for low, high in pairwise(lower_bounds)]
+    return [*closed, f"{lower_bounds[-1]} or more"]

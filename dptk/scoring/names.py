@@ -1,0 +1,8 @@
+"""The choices that `eval` offers. The command line imports this at start-up, so it imports nothing."""
+
+CONVENTIONS = ("ud", "conllx", "conll07", "ptb", "evalb")
+BREAKDOWNS = (
+    *("label", "confusion", "tag", "arc-length", "sentence-length"),
+    *("crossing", "coordination", "root-grandchild", "sentence"),
+)
+TABLE_STYLES = ("text", "markdown", "csv", "latex", "json")

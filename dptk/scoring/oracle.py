@@ -1,0 +1,27 @@
+"""The oracle: for each sentence, the best of several parses."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dptk.runtime.arrays import Longs
+from dptk.scoring.measures import Comparison, Measure, Numbers
+
+
+def best_candidates(candidates: Sequence[Comparison]) -> Longs:
+    """For each sentence, the index of its best parse. The earliest wins a tie."""
+    merits = np.array(
+        [candidate.merits for candidate in candidates], np.float64
+    )  # [candidate, merit, sentence]
+    return np.lexsort(-merits.transpose(1, 0, 2)[::-1], axis=0)[0]
+
+
+def oracle_measures(candidates: Sequence[Comparison], choices: Longs) -> dict[str, Measure]:
+    def chosen(arrays: Sequence[Numbers | None]) -> Numbers:
+        return np.array(arrays)[choices, np.arange(len(choices))]
+
+    measures = {}
+    for name, first in candidates[0].measures.items():
+        parts, wholes, _ = zip(*(candidate.measures[name] for candidate in candidates), strict=True)
+        measures[name] = Measure(chosen(parts), None if first.whole is None else chosen(wholes), first.scale)
+    return measures

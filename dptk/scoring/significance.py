@@ -1,0 +1,56 @@
+"""How far a score can be trusted. Sentences are the units that are resampled."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from dptk.runtime.arrays import Doubles
+from dptk.scoring.measures import Measure, quotients
+
+CONFIDENCE = 95
+_CELLS_AT_ONCE = 1 << 20
+_TIE = 1e-9  # differences this close are equal, whatever order their sums were rounded in
+
+
+def _table(measures: Sequence[Measure]) -> Doubles:
+    """[sentence, 2 * measure]: the scaled parts, then the wholes."""
+    columns = [m.scale * m.part for m in measures] + [m.whole for m in measures if m.whole is not None]
+    return np.column_stack(columns).astype(np.float64)
+
+
+def _scores(sums: Doubles) -> Doubles:
+    return quotients(*np.split(sums, 2, axis=-1))
+
+
+def _batch_sizes(samples: int, sentences: int) -> Iterator[int]:
+    size = max(_CELLS_AT_ONCE // max(sentences, 1), 1)
+    return (min(size, samples - done) for done in range(0, samples, size))
+
+
+def confidence_intervals(measures: Sequence[Measure], samples: int, seed: int) -> Doubles:
+    """[measure, 2]: the percentile bootstrap."""
+    table, random, sums = _table(measures), np.random.default_rng(seed), []
+    sentences = len(table)
+    for size in _batch_sizes(samples, sentences):
+        drawn = (
+            random.integers(max(sentences, 1), size=(size, sentences)) + sentences * np.arange(size)[:, None]
+        )
+        sums.append(
+            np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape).astype(float) @ table
+        )
+    tail = (100 - CONFIDENCE) / 2
+    return np.percentile(_scores(np.concatenate(sums)), [tail, 100 - tail], axis=0).T
+
+
+def paired_p_values(first: Sequence[Measure], second: Sequence[Measure], samples: int, seed: int) -> Doubles:
+    """Two-sided approximate randomisation: how often swapping sentences at random gives as large a gap."""
+    tables, random = (_table(first), _table(second)), np.random.default_rng(seed)
+    sums, change = (tables[0].sum(axis=0), tables[1].sum(axis=0)), tables[1] - tables[0]
+    change = change[change.any(axis=1)]
+    observed, as_large = np.abs(_scores(sums[0]) - _scores(sums[1])), np.zeros(len(first))
+    for size in _batch_sizes(samples, len(change)):
+        swapped = random.integers(2, size=(size, len(change)), dtype=np.bool_).astype(float) @ change
+        as_large += (np.abs(_scores(sums[0] + swapped) - _scores(sums[1] - swapped)) >= observed - _TIE).sum(
+            axis=0
+        )
+    return (as_large + 1) / (samples + 1)

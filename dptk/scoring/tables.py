@@ -1,0 +1,124 @@
+"""Tables as text, Markdown, CSV or LaTeX. Users' strings are escaped, so that they stay text."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+Cell = str | float | None
+
+
+class Probability(float):
+    """Shown with four decimals, where scores have two."""
+
+
+class Table(NamedTuple):
+    caption: str
+    convention: str
+    titles: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+    @property
+    def note(self) -> str:
+        return f"convention {self.convention}: {self.caption}"
+
+    @property
+    def is_text(self) -> list[bool]:
+        return [any(isinstance(row[k], str) for row in self.rows) for k in range(len(self.titles))]
+
+    def cells(self, escape: Callable[[str], str] = str, missing: str = "-") -> list[list[str]]:
+        """The titles, and then the rows."""
+
+        def show(cell: Cell) -> str:
+            if isinstance(cell, str):
+                return escape(re.sub(r"[\x00-\x1f]", " ", cell))
+            if isinstance(cell, float):
+                return f"{cell:.{4 if isinstance(cell, Probability) else 2}f}"
+            return missing if cell is None else str(cell)
+
+        return [list(map(show, row)) for row in (self.titles, *self.rows)]
+
+
+def _width(text: str) -> int:
+    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
+
+
+def _aligned(table: Table, escape: Callable[[str], str] = str) -> list[list[str]]:
+    columns = []
+    for column, is_text in zip(zip(*table.cells(escape), strict=True), table.is_text, strict=True):
+        widths = list(map(_width, column))
+        widest = max(widths)
+        padding = [" " * (widest - width) for width in widths]
+        columns.append(
+            [cell + pad if is_text else pad + cell for cell, pad in zip(column, padding, strict=True)]
+        )
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def _text(table: Table) -> list[str]:
+    return [*("  ".join(row).rstrip() for row in _aligned(table)), table.note]
+
+
+def _escape_markdown(text: str) -> str:
+    return re.sub(r"[\\`*_\[\]<>|&~$]", r"\\\g<0>", text)
+
+
+def _markdown(table: Table) -> list[str]:
+    titles, *rows = _aligned(table, _escape_markdown)
+    rule = [
+        "-" * max(len(t) - 1, 2) + ("-" if is_text else ":")
+        for t, is_text in zip(titles, table.is_text, strict=True)
+    ]
+    return [*(f"| {' | '.join(row)} |" for row in (titles, rule, *rows)), "", _escape_markdown(table.note)]
+
+
+def _escape_formula(text: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def _csv(table: Table) -> list[str]:
+    titles, *rows = table.cells(_escape_formula, missing="")
+    output = io.StringIO()
+    csv.writer(output, lineterminator="\n").writerows(
+        [[*titles, "convention"], *([*row, table.convention] for row in rows)]
+    )
+    return [output.getvalue().removesuffix("\n")]
+
+
+_LATEX_ESCAPES = str.maketrans(
+    {
+        **{character: "\\" + character for character in "#$%&_{}"},
+        **{character: "{" + character + "}" for character in "[]*"},  # after \\ they would be its arguments
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+    }
+)
+
+
+def _latex(table: Table) -> list[str]:
+    titles, *rows = (
+        " & ".join(row) + r" \\" for row in _aligned(table, lambda t: t.translate(_LATEX_ESCAPES))
+    )
+    return [
+        r"\begin{table}",
+        r"\centering",
+        r"\begin{tabular}{" + "".join("l" if is_text else "r" for is_text in table.is_text) + "}",
+        *(r"\hline", titles, r"\hline", *rows, r"\hline"),
+        r"\end{tabular}",
+        r"\caption{" + table.note.translate(_LATEX_ESCAPES) + "}",
+        r"\end{table}",
+    ]
+
+
+_STYLES = {"text": _text, "markdown": _markdown, "csv": _csv, "latex": _latex}
+
+
+def render(tables: Sequence[Table], style: str) -> str:
+    return "\n".join("".join(line + "\n" for line in _STYLES[style](table)) for table in tables)
