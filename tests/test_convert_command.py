@@ -79,7 +79,8 @@ def test_heads_and_labels_by_the_default_rules(dptk):
     result = dptk("convert", stdin=TREE)
     assert " ".join("/".join(word) for word in columns(result.stdout, 1, 6, 7)[0]) == (
         "Ann/2/NMOD 's/3/NMOD cat/4/SUB will/0/ROOT chase/4/VC mice/8/NMOD and/8/NMOD birds/5/OBJ "
-        "today/5/VMOD in/5/VMOD very/12/AMOD tall/13/NMOD grass/10/PMOD if/5/VMOD left/14/SBAR alone/15/PRD ./4/P"
+        "today/5/VMOD in/5/VMOD very/12/AMOD tall/13/NMOD grass/10/PMOD if/5/VMOD "
+        "left/14/SBAR alone/15/PRD ./4/P"
     )
     assert "phrase structure" in result.stderr
 

@@ -61,6 +61,7 @@ def test_output_is_utf8_with_lf_under_any_locale():
         ("(\t(\t2\nx\tNN\t0\n)\t)\t2\n", "malttab"),
         ("dogs\tNNS\nbark\tVBP\n", "malttab"),
         ("(/( 1\\/2/CD )/)\n", "tagged"),
+        ("#/# 200/CD\n", "tagged"),
         ("(NN and/or)\n", "ptb"),
         ("(Laughter)\nThank you, all.\n", "text"),
         ("( see below )\n", "tokens"),

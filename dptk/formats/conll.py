@@ -7,7 +7,7 @@ import numpy as np
 
 from dptk.corpus.corpus import Corpus
 from dptk.formats.conll_scanner import MAX_WORDS, Fault, Index, scan
-from dptk.formats.source import Chunk
+from dptk.formats.source import Chunk, count_lines
 from dptk.runtime.arrays import byte_array
 from dptk.runtime.errors import DataError
 
@@ -34,7 +34,7 @@ def read_conll(
         data = unfinished + chunk.data if chunk else unfinished
         if not data:
             continue
-        index = Index.for_text(len(data), data.count(b"\n") + 1)
+        index = Index.for_text(len(data), count_lines(data) + 1)
         consumed, line, size, sentences, faults = scan(byte_array(data), line, chunk is None, index)
         for fault_line, fault, detail in sorted(index.faults[:faults].tolist()):
             error = DataError(MESSAGES[fault].format(detail), f"{name}:{fault_line}")

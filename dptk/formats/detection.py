@@ -58,19 +58,21 @@ def _is_bracketed(lines: Sequence[str]) -> bool:
 
 
 def _format_of(sample: Sequence[str]) -> str:
+    if all(line[:2] in ("#", "# ") for line in sample):
+        return "conllu"
     comments = [line for line in sample if line.startswith("#") and not re.match(r"#\S*\t\S", line)]
-    lines = [line for line in sample if line not in comments]
+    lines = [line for line in sample if line not in comments] or sample
     rows = [malttab.split_columns(line) for line in lines]
-    if lines and _is_conll(lines, rows):
+    if _is_conll(lines, rows):
         return "conllx" if _is_conllx(comments, rows) else "conllu"
     has_heads = _most(len(row) in (3, 4) and malttab.HEAD.fullmatch(row[2]) for row in rows)
     if has_heads and ("\t" in lines[0] or any(row[2:3] == ["0"] for row in rows)):  # not "in room 101"
         return "malttab"
     if _most("/" in token[1:-1] for line in lines for token in plain.TOKEN.findall(line)):
         return "tagged"
-    if lines and _is_bracketed(lines):
+    if _is_bracketed(lines):
         return "ptb"
-    if any(map(_CONLLU_COMMENT.match, comments)) or all(line[:2] in ("#", "# ") for line in sample):
+    if any(map(_CONLLU_COMMENT.match, comments)):
         return "conllu"
     if _most("\t" in line.strip(" \t") for line in lines):
         return "malttab"
