@@ -107,6 +107,11 @@ def test_a_bad_parameter_file_is_refused(dptk, write, text, message):
     assert error.startswith(f"{parameters}:2: ") and message in error
 
 
+def test_a_parameter_file_must_be_utf8(dptk, write):
+    gold, parameters = write("gold", TREE), write("p.prm", b"# caf\xe9\n")
+    assert "save the file as UTF-8" in dptk("eval", gold, gold, "--param", parameters, status=1).stderr
+
+
 @pytest.mark.parametrize("ending", ["", "(S (NN more))\n"])
 def test_trees_out_of_step_show_both_sentences(dptk, write, ending):
     trees = [f"(S (NN word{k}))\n" for k in range(20)]

@@ -20,6 +20,7 @@ from dptk.runtime.errors import ConfigError, DataError
 CHUNK_BYTES = 1 << 18
 MAX_LINE_BYTES = 1 << 20
 
+_NAME_THE_ENCODING = "name the file's encoding, for example --encoding latin-1"
 _COMPRESSIONS: tuple[tuple[tuple[bytes, ...], Any], ...] = (
     ((b"\x1f\x8b",), gzip),
     (tuple(b"BZh%d%s" % (n, block) for n in range(1, 10) for block in (b"1AY&SY", b"\x17rE8P")), bz2),
@@ -93,7 +94,7 @@ def _choose_encoding(start: bytes, requested: str | None) -> str:
     return codecs.lookup(requested or "utf-8").name
 
 
-def _as_utf8(path: str, requested: str | None) -> Iterator[bytes]:
+def _as_utf8(path: str, requested: str | None, advice: str) -> Iterator[bytes]:
     blocks = _blocks(path)
     start = next(blocks, b"")
     encoding = _choose_encoding(start, requested)
@@ -106,7 +107,6 @@ def _as_utf8(path: str, requested: str | None) -> Iterator[bytes]:
         except UnicodeError as error:
             if isinstance(error, UnicodeDecodeError):
                 line += error.object[: error.start].decode(encoding, "replace").count("\n")
-            advice = "name the file's encoding, for example --encoding latin-1"
             raise DataError(f"not valid {encoding}; {advice}", f"{source_name(path)}:{line}") from None
         if b"\0" in data:
             line += data.count(b"\n", 0, data.index(b"\0"))
@@ -124,10 +124,12 @@ def _tidy(lines: bytes) -> bytes:
     return lines
 
 
-def read_chunks(path: str, encoding: str | None = None) -> Iterator[Chunk]:
+def read_chunks(
+    path: str, encoding: str | None = None, encoding_advice: str = _NAME_THE_ENCODING
+) -> Iterator[Chunk]:
     """Read a file or stdin. A byte-order mark overrides `encoding`; with neither, the text is UTF-8."""
     line, unfinished = 1, b""
-    for block in _as_utf8(path, encoding):
+    for block in _as_utf8(path, encoding, encoding_advice):
         data = unfinished + block
         if line == 1 and b"\r" in data.partition(b"\n")[0].rstrip(b"\r"):
             raise DataError("lines end in CR alone; save the file with LF or CRLF", f"{source_name(path)}:1")
@@ -151,7 +153,7 @@ def numbered_lines(chunks: Iterable[Chunk]) -> Iterator[tuple[int, str]]:
 
 def setting_lines(path: str) -> Iterator[tuple[str, list[str]]]:
     """The place and fields of each line of a small settings file, comments and blank lines apart."""
-    for number, line in numbered_lines(read_chunks(path)):
+    for number, line in numbered_lines(read_chunks(path, encoding_advice="save the file as UTF-8")):
         if line.strip() and not line.lstrip().startswith("#"):
             yield f"{source_name(path)}:{number}", line.split()
 
