@@ -11,7 +11,7 @@ demo: $(VENV)/.installed  ## Train on the sample treebank, parse its test part a
 	$(BIN)/dptk eval $(SAMPLE)/test.conllu build/demo.conllu
 
 test: $(VENV)/.installed-test
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses 2 --dist loadfile
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

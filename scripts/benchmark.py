@@ -52,9 +52,7 @@ class Bench:
         sample = Path(__file__).parents[1] / "data-samples/english/dev.conllu"
         command = [*DPTK, "train", config, "-o", model, "--force", "--quiet"]
         measure([*command, "--train", sample, "--dev", sample])  # fills the compile cache
-        return measure(
-            [*command, "--train", self.data / "train.conllu", "--dev", self.data / "dev.conllu"], 2
-        )
+        return measure([*command, "--train", self.data / "train.conllu", "--dev", self.data / "dev.conllu"], 2)
 
     def report(self, system: str, peer: Speed, copies: int, reuse: bool) -> None:
         config, *settings = system.split(",")

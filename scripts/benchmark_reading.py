@@ -37,9 +37,7 @@ def time_readers(files: dict[int, Path], repeats: int) -> None:
     runs: list[tuple[str, int, Callable[[], object]]] = [("`conllu`", 1, partial(read_with_conllu, files[1]))]
     runs += [("dptk", copies, partial(Reader().read, [path])) for copies, path in files.items()]
     for name, copies, read in runs:
-        print_row(
-            name, copies, f"{min(timeit.repeat(read, timer=time.process_time, repeat=repeats, number=1)):.2f}"
-        )
+        print_row(name, copies, f"{min(timeit.repeat(read, timer=time.process_time, repeat=repeats, number=1)):.2f}")
 
 
 @click.command()

@@ -67,9 +67,7 @@ def check_evalb(result: Path) -> Outcome:
 def damage(path: Path, output: Path) -> None:
     """Give some words a column of another word, or their grandparent as head, which leaves a tree."""
     generator = random.Random(1)
-    sentences = [
-        [line.split("\t") for line in block.split("\n")] for block in path.read_text("utf-8").split("\n\n")
-    ]
+    sentences = [[line.split("\t") for line in block.split("\n")] for block in path.read_text("utf-8").split("\n\n")]
     donors = [row for rows in sentences for row in rows if row[0].isdigit()]
     for rows in sentences:
         words = {row[0]: row for row in rows if row[0].isdigit()}
@@ -83,9 +81,7 @@ def damage(path: Path, output: Path) -> None:
 
 def check_udeval(gold: Path, system: Path) -> Outcome:
     table = subprocess.check_output([Path(sys.executable).with_name("udeval"), "-v", gold, system], text=True)
-    official = {
-        row[0].strip(): row[3].strip() for line in table.splitlines() if len(row := line.split("|")) > 3
-    }
+    official = {row[0].strip(): row[3].strip() for line in table.splitlines() if len(row := line.split("|")) > 3}
     scores = json.loads(dptk("eval", gold, system, "--json"))
     ours = [f"{scores[name.lower()]:.2f}" for name in UD_METRICS]
     return f"udeval, {system.stem}", " ".join(ours), ours == [official[name] for name in UD_METRICS]
@@ -101,9 +97,7 @@ def checks_of(path: Path, work: Path, legacy_encoding: str) -> Iterator[Outcome]
     if path.suffix == ".rsl":
         yield check_evalb(path)
     if path.name == "test.conllu" and (train := path.with_stem("train")).exists():
-        dptk(
-            "train", "balanced", "--train", train, "--set", "train.epochs=1", "-o", work / "model", "--force"
-        )
+        dptk("train", "balanced", "--train", train, "--set", "train.epochs=1", "-o", work / "model", "--force")
         dptk("parse", work / "model", path, "-o", work / "parsed")
         damage(path, work / "damaged")
         yield from (check_udeval(path, work / name) for name in ("parsed", "damaged"))

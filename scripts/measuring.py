@@ -20,9 +20,7 @@ def measure(command: Sequence[object], cores: int = 1) -> Usage:
     allowed = sorted(os.sched_getaffinity(0))[-cores:]
     started = time.perf_counter()
     process = subprocess.Popen(
-        list(map(str, command)),
-        stdout=subprocess.DEVNULL,
-        preexec_fn=lambda: os.sched_setaffinity(0, allowed),
+        list(map(str, command)), stdout=subprocess.DEVNULL, preexec_fn=lambda: os.sched_setaffinity(0, allowed)
     )
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)

@@ -14,9 +14,7 @@ def dptk():
     """Run a command line, and check its exit status."""
 
     def run(*arguments, stdin=b"", status=0):
-        result = CliRunner().invoke(
-            dptk_command, list(map(str, arguments)), input=stdin, catch_exceptions=False
-        )
+        result = CliRunner().invoke(dptk_command, list(map(str, arguments)), input=stdin, catch_exceptions=False)
         assert result.exit_code == status, result.stderr
         assert "internal error" not in result.stderr
         return result

@@ -33,16 +33,9 @@ def test_random_trees_match_brute_force():
         words = range(generator.randint(1, 9))
         texts = [random_brackets(generator, words, labels="AB") for _ in range(2)]
         gold, system = map(brackets, texts)
-        crossing = sum(
-            any(a < c < b < d or c < a < d < b for _, c, d in gold) for _, a, b in system.elements()
-        )
+        crossing = sum(any(a < c < b < d or c < a < d < b for _, c, d in gold) for _, a, b in system.elements())
         scores = bracket_scores(*map(read_trees, texts))
-        assert [scores[key] for key in COUNTS] == [
-            (gold & system).total(),
-            gold.total(),
-            system.total(),
-            crossing,
-        ]
+        assert [scores[key] for key in COUNTS] == [(gold & system).total(), gold.total(), system.total(), crossing]
 
 
 @pytest.mark.parametrize(
@@ -65,12 +58,7 @@ def test_error_and_skipped_sentences_are_counted_and_left_out(score):
     system = [TREE, "", "(())", TREE.replace("(NN b)", "(NN x)"), TREE.replace("(. .)", "(NN .)"), pieces, ""]
     scores = score((TREE + "\n") * 7, "\n".join(system) + "\n")
     assert [scores[f"{kind}_sentences"] for kind in ("error", "skipped", "valid")] == [2, 3, 2]
-    assert [scores[key] for key in ("recall", "precision", "complete", "tagging_accuracy")] == [
-        62.5,
-        100,
-        50,
-        87.5,
-    ]
+    assert [scores[key] for key in ("recall", "precision", "complete", "tagging_accuracy")] == [62.5, 100, 50, 87.5]
 
 
 @pytest.mark.parametrize("separator", ["\n", "\n\n", " "])
@@ -124,10 +112,7 @@ def test_the_convention_must_suit_the_files(dptk, write):
     gold, heads = write("gold", TREE), dptk("convert", stdin=TREE).stdout
     assert json.loads(dptk("eval", gold, "-", "--json", stdin=heads).stdout)["las"] == 100
     assert json.loads(dptk("eval", gold, gold, "--json", "--convention", "ptb").stdout)["tokens"] == 4
-    assert (
-        "not bracketed trees"
-        in dptk("eval", gold, "-", "--convention", "evalb", stdin=heads, status=1).stderr
-    )
+    assert "not bracketed trees" in dptk("eval", gold, "-", "--convention", "evalb", stdin=heads, status=1).stderr
     assert "no breakdown by tag" in dptk("eval", gold, gold, "--by", "tag", status=2).stderr
 
 
@@ -137,6 +122,4 @@ def test_labels_and_the_oracle(dptk, write, tmp_path):
     rows = json.loads(dptk("eval", gold, systems[1], "--json", "--by", "label").stdout)["by_label"]
     assert {row["label"]: row["correct"] for row in rows} == {"S": 3, "VP": 3, "ADVP": 3, "NP": 1, "X": 0}
     scores = json.loads(dptk("oracle", gold, *systems, "--json", "-o", tmp_path / "best").stdout)
-    assert (
-        scores["matched_brackets"] == 11 and (tmp_path / "best").read_text() == f"{TREE}\n{TREE}\n{worse}\n"
-    )
+    assert scores["matched_brackets"] == 11 and (tmp_path / "best").read_text() == f"{TREE}\n{TREE}\n{worse}\n"

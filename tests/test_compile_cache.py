@@ -28,9 +28,7 @@ def expected(dptk, model):
 def first_runs(model, tmp_path_factory):
     cache = tmp_path_factory.mktemp("cache")
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    runs = [
-        subprocess.Popen(command("parse", model, TEST), env=environment(cache), **pipes) for _ in range(4)
-    ]
+    runs = [subprocess.Popen(command("parse", model, TEST), env=environment(cache), **pipes) for _ in range(4)]
     return cache, [run.communicate() for run in runs]
 
 
@@ -51,9 +49,7 @@ def test_a_warm_cache_compiles_nothing(warm_cache, model, expected):
 
 
 def test_damaged_entries_are_compiled_again(warm_cache, model, expected):
-    truncated, emptied, flipped, swapped, intact = sorted(
-        warm_cache.glob("kernels/*.kernel"), key=os.path.getsize
-    )[:5]
+    truncated, emptied, flipped, swapped, intact = sorted(warm_cache.glob("kernels/*.kernel"), key=os.path.getsize)[:5]
     truncated.write_bytes(truncated.read_bytes()[:1000])
     emptied.write_bytes(b"")
     flipped.write_bytes(flipped.read_bytes()[:2000] + b"\xff" * 64 + flipped.read_bytes()[2064:])
@@ -68,9 +64,7 @@ def test_an_edit_to_a_callee_in_another_file_is_noticed(warm_cache, model, expec
     shutil.copytree(ROOT / "dptk", tmp_path / "dptk", ignore=shutil.ignore_patterns("__pycache__"))
     callee = tmp_path / "dptk/transition/arc_standard.py"
     assert callee.read_text().count("return source[S0], predictor[S0]") == 1
-    callee.write_text(
-        callee.read_text().replace("return source[S0], predictor[S0]", "return 0, predictor[S0]")
-    )
+    callee.write_text(callee.read_text().replace("return source[S0], predictor[S0]", "return 0, predictor[S0]"))
     edited = run_process("parse", model, TEST, env=environment(warm_cache), cwd=tmp_path)
     assert edited.returncode == 0 and NOTICE in edited.stderr and edited.stdout != expected
     assert run_process("parse", model, TEST, env=environment(warm_cache)).stdout == expected
@@ -90,8 +84,6 @@ def test_parsing_works_with_no_cache_at_all(model, expected, write, tmp_path):
     shared = tmp_path / f"dptk-kernels-{os.getuid()}"
     shared.mkdir()
     shared.chmod(0o777)  # others could plant code here, so it is not used
-    result = run_process(
-        "parse", model, TEST, env=environment(write("file", "") / "cache", TMPDIR=str(tmp_path))
-    )
+    result = run_process("parse", model, TEST, env=environment(write("file", "") / "cache", TMPDIR=str(tmp_path)))
     assert result.stdout == expected and b"set DPTK_CACHE_DIR" in result.stderr
     assert not list(shared.iterdir())

@@ -25,11 +25,7 @@ def test_preset_then_file_then_flags(dptk, write, tmp_path):
     assert dptk("train", config, "-c", defaults, "--set", "train.epochs=1", "-o", model).stderr == ""
     result = resolved(dptk, model)
     assert (result["search"]["beam"], result["seed"], result["features"]["extra"]) == (2, 4, ["q1.w"])
-    assert (result["train"]["epochs"], result["train"]["margin"], result["train"]["update"]) == (
-        1,
-        5,
-        "early",
-    )
+    assert (result["train"]["epochs"], result["train"]["margin"], result["train"]["update"]) == (1, 5, "early")
     dptk("train", config, "-c", defaults, "--seed", 5, "--train", DEV, "-o", model, "--force")
     info = json.loads(dptk("info", model, "--json").stdout)
     assert (info["config"]["seed"], info["sentences"]) == (5, 80)
@@ -43,11 +39,7 @@ def test_a_training_config_gives_other_commands_their_defaults(dptk, write):
 @pytest.mark.parametrize(
     ("text", "line", "message"),
     [
-        (
-            "extends: balanced\nsearch:\n  baem: 3",
-            3,
-            "unknown key 'search.baem'; did you mean 'search.beam'?",
-        ),
+        ("extends: balanced\nsearch:\n  baem: 3", 3, "unknown key 'search.baem'; did you mean 'search.beam'?"),
         ("extends: balanced\nepochs: 3", 2, "did you mean 'train.epochs'?"),
         ("extends: balanced\nserach:\n  beam: 3", 2, "did you mean 'search'?"),
         ("extends: balanced\neval: {jsn: 1}", 2, "did you mean 'eval.json'?"),

@@ -39,9 +39,7 @@ def test_replacing_columns_and_restoring_them_gives_the_same_text():
     blank = Categories(["∅"], np.zeros(corpus.word_count, np.int32))
     changed = corpus.with_columns({Column.LEMMA: blank, Column.MISC: blank}, np.zeros_like(corpus.heads))
     assert np.array_equal(read_text(changed.text.tobytes()).fields, changed.fields)
-    restored = changed.with_columns(
-        {c: corpus.categories(c) for c in (Column.LEMMA, Column.MISC)}, corpus.heads
-    )
+    restored = changed.with_columns({c: corpus.categories(c) for c in (Column.LEMMA, Column.MISC)}, corpus.heads)
     assert restored.text.tobytes() == corpus.text.tobytes() != changed.text.tobytes()
 
 

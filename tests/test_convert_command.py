@@ -41,9 +41,7 @@ def test_conllu_to_conllu_is_byte_identical_and_silent(dptk):
 def test_each_format_reads_back_and_names_its_losses(dptk, name, kept, lost):
     written = dptk("convert", TRAIN, "--to", name)
     assert lost in written.stderr and "comments" in written.stderr and written.stderr.count("warning") == 1
-    assert columns(dptk("convert", stdin=written.stdout).stdout, *kept) == columns(
-        TRAIN.read_text("utf-8"), *kept
-    )
+    assert columns(dptk("convert", stdin=written.stdout).stdout, *kept) == columns(TRAIN.read_text("utf-8"), *kept)
     again = dptk("convert", "--to", name, "--quiet", stdin=written.stdout)
     assert (again.stdout, again.stderr) == (written.stdout, "")
 
@@ -52,8 +50,7 @@ def test_text_is_written_as_it_was_typed(dptk):
     lines = [line[9:] for line in TRAIN.read_text("utf-8").split("\n") if line.startswith("# text = ")]
     assert dptk("convert", TRAIN, "--to", "text").stdout.splitlines() == lines
     assert (
-        dptk("convert", "--to", "tokens", stdin='"I can\'t," Mr. Li said.').stdout
-        == '" I ca n\'t , " Mr. Li said .\n'
+        dptk("convert", "--to", "tokens", stdin='"I can\'t," Mr. Li said.').stdout == '" I ca n\'t , " Mr. Li said .\n'
     )
 
 
@@ -173,11 +170,7 @@ def test_moving_arcs_keeps_the_file_valid(dptk, write, empty_node):
 
 
 def test_info_counts_a_treebank(dptk):
-    text = (
-        conllu_text([2, 0, 1])
-        + conllu_text([0, 0], labels=["root", "punct"])
-        + conllu_text(["_"], labels="_")
-    )
+    text = conllu_text([2, 0, 1]) + conllu_text([0, 0], labels=["root", "punct"]) + conllu_text(["_"], labels="_")
     expected = {
         **{"sentences": 3, "words": 6, "longest_sentence": 3, "unparsed_sentences": 1, "problems": []},
         **{"roots": 3, "multi_root_sentences": 1, "root_labels": {"root": 2, "punct": 1}},

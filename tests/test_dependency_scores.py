@@ -34,9 +34,7 @@ def damaged(text, seed):
 def assert_equals_udeval(gold, system):
     official = udeval.evaluate(*(udeval.load_conllu(io.StringIO(text), "", {}) for text in (gold, system)))
     scores = attachment_scores(read_text(gold), read_text(system))
-    assert {name: scores[name.lower()] for name in UD_METRICS} == {
-        name: 100 * official[name].f1 for name in UD_METRICS
-    }
+    assert {name: scores[name.lower()] for name in UD_METRICS} == {name: 100 * official[name].f1 for name in UD_METRICS}
     assert scores["mlas"] < 100
 
 
@@ -63,10 +61,7 @@ def score(dptk, write):
     [("ud", 8, 3, 3), ("conll07", 8, 3, 2), ("conllx", 4, 3, 2), ("ptb", 6, 2, 1)],
 )
 def test_each_convention_scores_its_own_words(score, convention, tokens, attached, labelled):
-    words, tags = (
-        ["go", "on", "$", "``", "«…", "(", "#", "."],
-        ["VB", "RP", "$", "``", "NFP", "-LRB-", "#", "."],
-    )
+    words, tags = (["go", "on", "$", "``", "«…", "(", "#", "."], ["VB", "RP", "$", "``", "NFP", "-LRB-", "#", "."])
     # To Unicode, ` and $ are symbols and # is punctuation.
     gold = conllu_text([0, 1, 1, 1, 1, 1, 1, 1], words, tags, ["root", "a:b", *"cccccc"])
     system = conllu_text([0, 1, 2, 1, 2, 2, 2, 2], words, ["."] * 8, ["root", "a", *"cccccc"])
@@ -121,10 +116,7 @@ def test_breakdowns(score):
         ("3 to 6", 4, 4, 4),
         ("7 or more", 4, 4, 4),
     ]
-    assert cells(scores["by_sentence_length"], "sentence_length", "uas") == [
-        ("1 to 10", 75),
-        ("11 to 20", 100),
-    ]
+    assert cells(scores["by_sentence_length"], "sentence_length", "uas") == [("1 to 10", 75), ("11 to 20", 100)]
     assert cells(scores["by_sentence"], "sentence", "length", "las") == [(1, 4, 50), (2, 11, 100)]
     assert cells(scores["by_crossing"], "definition", "gold", "found", "predicted") == [
         ("non-projective", 1, 0, 0),
@@ -135,10 +127,7 @@ def test_breakdowns(score):
 def test_coordination_and_root_grandchildren_match_their_definitions(score):
     generator = random.Random(2)
     golds = [random_tree(generator, 5, single_root=False) for _ in range(300)]
-    systems = [
-        [generator.choice([0, 1, 2, 3, 4, 5, "_"]) if generator.random() < 0.2 else h for h in g]
-        for g in golds
-    ]
+    systems = [[generator.choice([0, 1, 2, 3, 4, 5, "_"]) if generator.random() < 0.2 else h for h in g] for g in golds]
     tags = ["N", "CC", "N", "CCONJ", "N"]
 
     def coordination(heads, word):
@@ -147,16 +136,9 @@ def test_coordination_and_root_grandchildren_match_their_definitions(score):
     def grandchildren(heads, _):
         return {(head, k) for k, head in enumerate(heads) if head not in (0, "_") and heads[head - 1] == 0}
 
-    scores = score(
-        *("".join(conllu_text(h, tags=tags) for h in trees) for trees in (golds, systems)), "--by", "all"
-    )
-    for key, arcs, words in (
-        ("by_root_grandchild", grandchildren, [0]),
-        ("by_coordination", coordination, [1, 3]),
-    ):
-        pairs = [
-            (arcs(g, w), arcs(s, w), g[w] == s[w]) for g, s in zip(golds, systems, strict=True) for w in words
-        ]
+    scores = score(*("".join(conllu_text(h, tags=tags) for h in trees) for trees in (golds, systems)), "--by", "all")
+    for key, arcs, words in (("by_root_grandchild", grandchildren, [0]), ("by_coordination", coordination, [1, 3])):
+        pairs = [(arcs(g, w), arcs(s, w), g[w] == s[w]) for g, s in zip(golds, systems, strict=True) for w in words]
         expected = tuple(map(sum, zip(*((len(g), len(s), len(g & s)) for g, s, _ in pairs), strict=True)))
         assert cells(scores[key], "gold", "predicted", "correct") == [expected]
     shares = sum(head for *_, head in pairs) / 6, sum(head and g == s for g, s, head in pairs) / 6

@@ -14,10 +14,7 @@ def test_scores(dptk, write):
     gold, system = write("gold", GOLD), write("system", SYSTEM)
     expected = {"uas": 60, "las": 40, "complete": 50, "root": 50, "tokens": 5, "sentences": 2}
     assert json.loads(dptk("eval", gold, system, "--json").stdout).items() >= expected.items()
-    assert [result["uas"] for result in json.loads(dptk("eval", gold, system, gold, "--json").stdout)] == [
-        60,
-        100,
-    ]
+    assert [result["uas"] for result in json.loads(dptk("eval", gold, system, gold, "--json").stdout)] == [60, 100]
     assert "60.00" in dptk("eval", gold, system).stdout
 
 
@@ -30,15 +27,10 @@ def test_files_out_of_step_show_both_sentences(dptk, write):
 def test_several_systems_get_intervals_and_a_test_against_the_first(dptk, write):
     gold, system = write("gold", GOLD * 20), write("system", SYSTEM * 20)
     first, second = results = json.loads(dptk("eval", gold, system, gold, "--json").stdout)
-    assert (
-        first["system"] == str(system) and first["uas_low"] < 60 < first["uas_high"] and "uas_p" not in first
-    )
+    assert first["system"] == str(system) and first["uas_low"] < 60 < first["uas_high"] and "uas_p" not in first
     assert second["uas_low"] == 100 and second["uas_p"] < 0.001
     assert json.loads(dptk("eval", gold, system, gold, "--json").stdout) == results
-    assert (
-        json.loads(dptk("eval", gold, system, gold, "--json", "--seed", 2, "--samples", 9).stdout)[1]["uas_p"]
-        == 0.1
-    )
+    assert json.loads(dptk("eval", gold, system, gold, "--json", "--seed", 2, "--samples", 9).stdout)[1]["uas_p"] == 0.1
     assert "uas_low" not in dptk("eval", gold, system, gold, "--json", "--samples", 0).stdout
     assert "bootstrap" in dptk("eval", gold, system, "--samples", 100).stdout
 
@@ -52,10 +44,7 @@ def test_every_table_names_its_convention(dptk, write, style):
 
 def test_users_text_stays_text(dptk, write):
     gold = write("gold", conllu_text([0], labels=['=a|b_$\\%,"<']))
-    outputs = {
-        s: dptk("eval", gold, gold, "--by", "label", "--format", s).stdout
-        for s in ("csv", "markdown", "latex")
-    }
+    outputs = {s: dptk("eval", gold, gold, "--by", "label", "--format", s).stdout for s in ("csv", "markdown", "latex")}
     rows = list(csv.reader(io.StringIO(outputs["csv"])))
     assert (rows[-1][0], rows[-1][-1], rows[-2][-1]) == ("'=a|b_$\\%,\"<", "ud", "convention")
     assert r'| =a\|b\_\$\\%,"\< |' in outputs["markdown"]
@@ -65,9 +54,7 @@ def test_users_text_stays_text(dptk, write):
 @pytest.mark.parametrize("convention", ["ud", "conllx", "ptb", "evalb"])
 def test_empty_files_score_zero_sentences(dptk, write, convention):
     empty = write("empty", "")
-    results = json.loads(
-        dptk("eval", empty, empty, empty, "--by", "all", "--convention", convention, "--json").stdout
-    )
+    results = json.loads(dptk("eval", empty, empty, empty, "--by", "all", "--convention", convention, "--json").stdout)
     assert [result["sentences"] for result in results] == [0, 0]
     assert "0 sentences" in dptk("oracle", empty, empty, "--convention", convention, "-o", empty).stdout
 

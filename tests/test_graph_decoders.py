@@ -76,9 +76,7 @@ def test_eisner_and_its_k_best(length, single_root, order):
         assert best.score == pytest.approx(max(totals.values())) == totals[tuple(best.heads)]
         ranked = graph.eisner_kbest(k=150, **scores, single_root=single_root)
         assert [tree.score for tree in ranked] == pytest.approx(sorted(totals.values(), reverse=True)[:150])
-        assert [tree.score for tree in ranked] == pytest.approx(
-            [totals[tuple(tree.heads)] for tree in ranked]
-        )
+        assert [tree.score for tree in ranked] == pytest.approx([totals[tuple(tree.heads)] for tree in ranked])
         assert len({tuple(tree.heads) for tree in ranked}) == len(ranked)
 
 
@@ -143,9 +141,7 @@ def test_the_parts_that_training_updates_are_those_that_a_tree_scores(order):
 
 
 def test_long_sentences_with_nested_cycles():
-    arcs = np.random.default_rng(0).normal(size=(301, 301)) * 5 - abs(
-        np.subtract.outer(*[np.arange(301)] * 2)
-    )
+    arcs = np.random.default_rng(0).normal(size=(301, 301)) * 5 - abs(np.subtract.outer(*[np.arange(301)] * 2))
     free, projective = graph.chu_liu_edmonds(arcs), graph.eisner(arcs)
     assert is_tree(free.heads) and is_tree(projective.heads) and free.score > projective.score
     for marginals in (graph.projective_marginals, graph.non_projective_marginals):

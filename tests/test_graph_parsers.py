@@ -21,13 +21,7 @@ VARIANTS = [
     ("eisner1",),
     ("eisner1", "train.k=3", "train.loss_augmented=false"),
     ("eisner2",),
-    (
-        "eisner2",
-        "train.algorithm=perceptron",
-        "train.margin=30",
-        "train.dropout=0.1",
-        "pruning.enabled=false",
-    ),
+    ("eisner2", "train.algorithm=perceptron", "train.margin=30", "train.dropout=0.1", "pruning.enabled=false"),
     ("eisner3",),
     ("eisner3", "parts.model=2", "train.k=2"),
     ("mst",),
@@ -65,9 +59,7 @@ def test_presets_learn_the_sample(dptk, train, variant):
 def test_the_same_seed_gives_the_same_bytes_and_the_pruner_reports_its_recall(train):
     (one, _), (two, messages) = (train("eisner2", options=("--dev", DEV, "--threads", n)) for n in (1, 2))
     assert one.read_bytes() == two.read_bytes()
-    recall, heads = map(
-        float, re.search(r"keeps (\S+)% of gold arcs on dev, and (\S+) heads", messages).groups()
-    )
+    recall, heads = map(float, re.search(r"keeps (\S+)% of gold arcs on dev, and (\S+) heads", messages).groups())
     assert recall > 98 and 1 < heads < 9
 
 
@@ -110,12 +102,8 @@ def test_each_kind_of_template_tells_trees_apart(template, trees):
 
     def is_learnt(*templates):
         features = PartFeatures(templates=["dir", "dir dist", "h.w d.w", *templates])
-        parser = GraphParser(
-            layout.MODEL_2, TreeClass(True, True), features, [Column.FORM, Column.UPOS], 9, None
-        )
-        learner = GraphLearner(
-            parser, corpus, corpus.heads, Candidates.everything(corpus), PartTrainConfig(), 1
-        )
+        parser = GraphParser(layout.MODEL_2, TreeClass(True, True), features, [Column.FORM, Column.UPOS], 9, None)
+        learner = GraphLearner(parser, corpus, corpus.heads, Candidates.everything(corpus), PartTrainConfig(), 1)
         for _ in range(100):
             learner.learn(np.arange(2, dtype=np.int32))
         return np.array_equal(parser.parse(corpus, learner.perceptron.weights), corpus.heads)
@@ -127,9 +115,7 @@ def test_each_kind_of_template_tells_trees_apart(template, trees):
 def test_mira_finds_the_smallest_update_that_meets_every_margin(seed):
     generator = np.random.default_rng(seed)
     rows, amounts = generator.integers(0, 30, 60, np.uint32), generator.choice(np.float32([-1, 1]), 60)
-    vectors = np.array(
-        [np.bincount(r, a, 30) for r, a in zip(np.split(rows, 4), np.split(amounts, 4), strict=True)]
-    )
+    vectors = np.array([np.bincount(r, a, 30) for r, a in zip(np.split(rows, 4), np.split(amounts, 4), strict=True)])
     violations, scratch = generator.normal(1, 2, 4), np.zeros(30, np.float32)
     steps = mira_steps(Differences(np.arange(0, 61, 15), rows, amounts), violations, 1e9, scratch)
     slack = vectors @ (steps @ vectors) - violations

@@ -92,9 +92,7 @@ def test_an_odd_form_is_a_word_like_any_other(dptk, model, form):
     for name in ("malttab", "ptb", "tagged", "tokens"):
         written = dptk("convert", "--to", name, stdin=text).stdout
         expected = form if name == "malttab" else form.replace(" ", "_")
-        assert [row[1] for row in rows_of(dptk("convert", "--from", name, stdin=written).stdout)[0]] == [
-            expected
-        ] * 2
+        assert [row[1] for row in rows_of(dptk("convert", "--from", name, stdin=written).stdout)[0]] == [expected] * 2
 
 
 def test_eight_columns_and_opaque_features(dptk):
@@ -117,10 +115,7 @@ def test_an_underscore_is_never_zero(dptk, model, write):
     assert dptk("convert", stdin=text).stdout == text
     assert dptk("convert", "--to", "malttab", stdin=text).stdout == "w1\t_\t_\nw2\t_\t_\n\n"
     assert is_tree(heads_of(dptk("parse", model, stdin=text).stdout)[0])
-    assert (
-        json.loads(dptk("eval", write("gold", conllu_text([0, 1])), "-", "--json", stdin=text).stdout)["uas"]
-        == 0
-    )
+    assert json.loads(dptk("eval", write("gold", conllu_text([0, 1])), "-", "--json", stdin=text).stdout)["uas"] == 0
 
 
 @pytest.mark.parametrize("name", SENTENCES)
@@ -136,24 +131,16 @@ def test_train_takes_other_treebank_formats(dptk, write, tmp_path, name):
     data, model = write("data", SENTENCES[name] * 20), tmp_path / "model"
     dptk("train", "balanced", "--train", data, "--dev", data, "--from", name, "-o", model)
     parsed = dptk("parse", model, stdin=SENTENCES["tagged"])
-    assert (
-        parsed.stdout == dptk("convert", stdin=SENTENCES["malttab"]).stdout and "warning" not in parsed.stderr
-    )
+    assert parsed.stdout == dptk("convert", stdin=SENTENCES["malttab"]).stdout and "warning" not in parsed.stderr
 
 
 @pytest.mark.parametrize("name", SENTENCES)
 def test_empty_in_empty_out(dptk, name):
-    assert (
-        dptk("convert", "--from", name, stdin="").stdout
-        == dptk("convert", "--to", name, stdin="\n").stdout
-        == ""
-    )
+    assert dptk("convert", "--from", name, stdin="").stdout == dptk("convert", "--to", name, stdin="\n").stdout == ""
 
 
 def test_a_chain_a_thousand_deep_among_normal_sentences(dptk, model, write):
-    gold = write(
-        "gold", conllu_text([2, 0]) + conllu_text(range(1000)) + conllu_text([0], ["unseen"], ["NEW"])
-    )
+    gold = write("gold", conllu_text([2, 0]) + conllu_text(range(1000)) + conllu_text([0], ["unseen"], ["NEW"]))
     parsed = dptk("parse", model, gold).stdout
     assert list(map(len, heads_of(parsed))) == [2, 1000, 1] and all(map(is_tree, heads_of(parsed)))
     assert json.loads(dptk("eval", gold, "-", "--json", "--by", "all", stdin=parsed).stdout)["tokens"] == 1003
@@ -184,9 +171,7 @@ CLAUSE = "(S (NP (NN it)) (VP (VBZ is)))"
 )
 def test_bracketed_trees_in_any_layout(dptk, text):
     sentences = rows_of(dptk("convert", stdin=f"{text}\n{text}").stdout)
-    assert [[(r[1], r[4], r[6]) for r in rows] for rows in sentences] == [
-        [("it", "NN", "2"), ("is", "VBZ", "0")]
-    ] * 2
+    assert [[(r[1], r[4], r[6]) for r in rows] for rows in sentences] == [[("it", "NN", "2"), ("is", "VBZ", "0")]] * 2
 
 
 def test_a_lone_preterminal_and_a_tree_of_traces(dptk):
@@ -262,10 +247,7 @@ def wsj(write):
     ],
 )
 def test_folders_and_their_sections(dptk, wsj, folder, selection, numbers):
-    assert (
-        dptk("convert", f"{wsj.with_name(folder)}{selection}", "--to", "tokens").stdout.split()
-        == numbers.split()
-    )
+    assert dptk("convert", f"{wsj.with_name(folder)}{selection}", "--to", "tokens").stdout.split() == numbers.split()
 
 
 def test_each_input_has_its_own_sections(dptk, wsj, monkeypatch):

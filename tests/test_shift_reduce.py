@@ -125,9 +125,7 @@ def test_slots_describe_the_partial_trees():
 def test_unbounded_search_equals_exhaustive_search(system, templates):
     for seed, length in enumerate([1, 2, 3, 4, 5, 5, 6, 7 if len(TEMPLATE_SETS[templates]) < 10 else 4]):
         corpus, weights = random_problem(seed, length)
-        merged, plain = (
-            new_parser(system, TEMPLATE_SETS[templates], 60_000, merge) for merge in (True, False)
-        )
+        merged, plain = (new_parser(system, TEMPLATE_SETS[templates], 60_000, merge) for merge in (True, False))
         scores = exhaustive_scores(merged, corpus, weights)
         state_counts = []
         for parser in (merged, plain):

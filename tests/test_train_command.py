@@ -22,9 +22,7 @@ def scores(dptk, model, gold, *options):
     return json.loads(dptk("eval", gold, "-", "--json", *options, stdin=parsed).stdout)
 
 
-@pytest.mark.parametrize(
-    "options", [(), ("--set", "transitions.scan=true"), ("--set", "search.merge=false")], ids=str
-)
+@pytest.mark.parametrize("options", [(), ("--set", "transitions.scan=true"), ("--set", "search.merge=false")], ids=str)
 @pytest.mark.parametrize("preset", ["balanced", "shift-reduce"])
 def test_presets_learn_the_sample(dptk, train, preset, options):
     model, _ = train(*options, config=preset)
@@ -70,9 +68,7 @@ def test_a_single_root_model_puts_its_root_label_on_one_word_only(dptk, model):
 
 
 @pytest.mark.parametrize("labels", [["a", "root", "b"], ["_", "_", "_"]])
-@pytest.mark.parametrize(
-    ("policy", "sentences"), [("pseudo-projective", 20), ("projectivise", 20), ("skip", 10)]
-)
+@pytest.mark.parametrize(("policy", "sentences"), [("pseudo-projective", 20), ("projectivise", 20), ("skip", 10)])
 def test_crossing_arcs_follow_the_policy(dptk, train, write, policy, sentences, labels):
     crossing = conllu_text([2, 0, 1], tags=["N", "V", "R"], labels=labels)
     data = write("crossing.conllu", (crossing + conllu_text([2, 0], tags=["N", "V"], labels=labels)) * 10)

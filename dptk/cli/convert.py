@@ -8,20 +8,14 @@ from dptk.runtime.errors import ConfigError
 @click.command()
 @click.argument("inputs", metavar="[INPUT]...", nargs=-1)
 @click.option("-o", "--output", metavar="FILE", help="Default: stdout.")
-@click.option(
-    "--to", "target", type=click.Choice(FORMATS), help="Default: by the ending of -o, or else conllu."
-)
+@click.option("--to", "target", type=click.Choice(FORMATS), help="Default: by the ending of -o, or else conllu.")
 @click.option("--remove-traces", is_flag=True, help="Drop traces and the phrases left empty. Writes ptb.")
 @click.option("--remove-function-tags", is_flag=True, help="Cut NP-SBJ-1 to NP. Writes ptb.")
 @click.option("--projectivise", "--projectivize", is_flag=True, help="Lift non-projective arcs.")
-@click.option(
-    "--lift-marks/--no-lift-marks", default=True, help="Record each lift in its label. Default: yes."
-)
+@click.option("--lift-marks/--no-lift-marks", default=True, help="Record each lift in its label. Default: yes.")
 @click.option("--deprojectivise", "--deprojectivize", is_flag=True, help="Lower the arcs marked as lifted.")
 @with_shared_options
-def convert(
-    run: Invocation, inputs: tuple[str, ...], output: str | None, target: str | None, **flags: bool
-) -> None:
+def convert(run: Invocation, inputs: tuple[str, ...], output: str | None, target: str | None, **flags: bool) -> None:
     """Convert files, folders or stdin to another format."""
     from dptk.formats.conversion import Changes, Converter
     from dptk.formats.sink import open_output

@@ -8,12 +8,8 @@ from dptk.scoring.names import BREAKDOWNS, CONVENTIONS, TABLE_STYLES
 _SCORING_PARAMETERS = (
     click.argument("gold_path", metavar="GOLD"),
     click.argument("system_paths", metavar="SYSTEM...", nargs=-1, required=True),
-    click.option(
-        "--convention", type=click.Choice(CONVENTIONS), help="Default: evalb for bracketed trees, else ud."
-    ),
-    click.option(
-        "--param", "parameter_file", metavar="FILE.prm", help="EVALB's parameters. Default: Collins's."
-    ),
+    click.option("--convention", type=click.Choice(CONVENTIONS), help="Default: evalb for bracketed trees, else ud."),
+    click.option("--param", "parameter_file", metavar="FILE.prm", help="EVALB's parameters. Default: Collins's."),
     click.option("--format", "style", type=click.Choice(TABLE_STYLES), default="text", help="Default: text."),
     click.option("--json", "as_json", is_flag=True, help="The same as --format json."),
 )
@@ -61,13 +57,9 @@ def evaluate(
     from dptk.scoring.report import Report
 
     run.check_unused_settings()
-    report = Report(
-        evaluate_files(run.reader(), gold_path, system_paths, convention, parameter_file), breakdowns
-    )
+    report = Report(evaluate_files(run.reader(), gold_path, system_paths, convention, parameter_file), breakdowns)
     if samples is None and len(system_paths) > 1:
         samples = 10_000
     if samples:
         report.add_significance(samples, 1 if run.seed is None else run.seed)
-    write_text(
-        output, report.as_json(report.results) if as_json or style == "json" else report.as_tables(style)
-    )
+    write_text(output, report.as_json(report.results) if as_json or style == "json" else report.as_tables(style))

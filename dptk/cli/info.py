@@ -21,13 +21,9 @@ def _describe(run: Invocation, subject: str | None) -> dict[str, Any]:
     from dptk.systems.describing import describe_config, describe_model
     from dptk.systems.registry import system_config
 
-    is_name = (
-        subject != "-" and not Path(split_selection(subject)[0]).exists() and Path(subject).stem == subject
-    )
+    is_name = subject != "-" and not Path(split_selection(subject)[0]).exists() and Path(subject).stem == subject
     if is_name or subject in preset_names() or subject.endswith((".yaml", ".yml")):
-        return describe_config(
-            system_config(without_options(Settings.load(subject)) | run.defaults | run.overrides)
-        )
+        return describe_config(system_config(without_options(Settings.load(subject)) | run.defaults | run.overrides))
     run.check_unused_settings()
     if looks_like_container(subject):
         return describe_model(subject)

@@ -24,9 +24,7 @@ _SHARED_OPTIONS = (
     click.option("--threads", type=click.IntRange(1, 1024), metavar="N", help="Default: all usable CPUs."),
     click.option("--seed", type=click.IntRange(0, 2**63 - 1), metavar="N", help="Random seed. Default: 1."),
     click.option("--encoding", metavar="NAME", help="Encoding of the input. Default: UTF-8."),
-    click.option(
-        "--from", "source_format", type=click.Choice(FORMATS), help="Input format. Default: detected."
-    ),
+    click.option("--from", "source_format", type=click.Choice(FORMATS), help="Input format. Default: detected."),
     click.option(
         "--head-rules",
         metavar="NAME|FILE",
@@ -83,9 +81,7 @@ def _system_keys() -> list[str]:
 
 
 def _keyed_options(command: click.Command) -> dict[str, click.Option]:
-    flags = {
-        max(option.opts, key=len): option for option in command.params if isinstance(option, click.Option)
-    }
+    flags = {max(option.opts, key=len): option for option in command.params if isinstance(option, click.Option)}
     return {
         _SPECIAL_KEYS.get(flag, f"{command.name}.{flag[2:].replace('-', '_')}"): option
         for flag, option in flags.items()
@@ -104,7 +100,7 @@ def without_options(settings: "Settings") -> "Settings":
     from dptk.config.settings import dotted, unknown_key
 
     keys = option_keys()
-    sections = {key.partition(".")[0] for key in keys} - {"train"}  # which systems have too
+    sections = {key.partition(".")[0] for key in keys} - {"train", "rerank"}  # which systems have too
     rest = [key for key, _ in settings.leaves() if dotted(key) not in keys]
     for key in rest:
         if key[0] in sections:
@@ -125,9 +121,7 @@ def _fill_defaults(context: click.Context, settings: "Settings") -> None:
                 raise ConfigError(f"'{dotted(key)}' is a list; give one value", settings.origin(key))
             texts = [str(item) for item in (value if isinstance(value, list) else [value])]
             try:
-                context.params[option.name] = option.type_cast_value(
-                    context, texts if option.multiple else texts[0]
-                )
+                context.params[option.name] = option.type_cast_value(context, texts if option.multiple else texts[0])
             except click.BadParameter as error:
                 raise ConfigError(f"{dotted(key)}: {error.message}", settings.origin(key)) from None
 
@@ -150,9 +144,7 @@ def with_shared_options(function: Callable[..., None]) -> Callable[..., None]:
         for name in (context.params.get("base_config"), config_file):
             defaults |= Settings.load(name) if name else Settings()
         _fill_defaults(context, defaults | overrides)
-        own = {
-            k: v for k, v in context.params.items() if k not in ("base_config", "config_file", "assignments")
-        }
+        own = {k: v for k, v in context.params.items() if k not in ("base_config", "config_file", "assignments")}
         context.obj.debug = own.pop("debug")
         show_messages(own.pop("quiet"))
         invocation = Invocation(

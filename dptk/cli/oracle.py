@@ -6,9 +6,7 @@ from dptk.cli.options import Invocation, with_shared_options
 
 @click.command()
 @with_scoring_parameters
-@click.option(
-    "-o", "--output", metavar="FILE", help="Write the chosen parses; with -, in place of the scores."
-)
+@click.option("-o", "--output", metavar="FILE", help="Write the chosen parses; with -, in place of the scores.")
 @with_shared_options
 def oracle(
     run: Invocation,
@@ -20,7 +18,7 @@ def oracle(
     as_json: bool,
     output: str | None,
 ) -> None:
-    """Score the best of several parses of each sentence."""
+    """Score the best parse of each sentence among parsers' outputs, k-best lists or forests."""
     from dptk.formats.sink import open_output, write_text
     from dptk.formats.writing import format_of_name
     from dptk.scoring.evaluation import evaluate_files
@@ -28,7 +26,7 @@ def oracle(
     from dptk.scoring.report import Report
 
     run.check_unused_settings()
-    evaluation = evaluate_files(run.reader(), gold_path, system_paths, convention, parameter_file)
+    evaluation = evaluate_files(run.reader(), gold_path, system_paths, convention, parameter_file, choose=True)
     choices = best_candidates(evaluation.comparisons)
     if output:
         with open_output(output) as stream:
@@ -36,7 +34,4 @@ def oracle(
     if output != "-":
         report = Report(evaluation)
         report.add_oracle(choices)
-        write_text(
-            None,
-            report.as_json(report.results[-1:]) if as_json or style == "json" else report.as_tables(style),
-        )
+        write_text(None, report.as_json(report.results[-1:]) if as_json or style == "json" else report.as_tables(style))

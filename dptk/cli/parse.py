@@ -1,28 +1,33 @@
-import time
-
 import click
 
 from dptk.cli.options import Invocation, with_shared_options
+from dptk.runtime.errors import ConfigError
 
 
 @click.command()
 @click.argument("model_path", metavar="MODEL")
 @click.argument("inputs", metavar="[INPUT]...", nargs=-1)
 @click.option("-o", "--output", metavar="FILE", help="Default: stdout.")
+@click.option("--kbest", type=click.IntRange(1, 10_000), metavar="K", help="Write each sentence's K best trees.")
+@click.option("--forest", metavar="FILE", help="Also write packed forests; with -, in place of the trees.")
+@click.option("--confidence", is_flag=True, help="Put the probability that each head is right in MISC.")
 @with_shared_options
-def parse(run: Invocation, model_path: str, inputs: tuple[str, ...], output: str | None) -> None:
+def parse(
+    run: Invocation,
+    model_path: str,
+    inputs: tuple[str, ...],
+    output: str | None,
+    kbest: int | None,
+    forest: str | None,
+    confidence: bool,
+) -> None:
     """Parse files, folders or stdin with a trained model."""
-    from dptk.formats.sink import open_output
-    from dptk.runtime.console import counted, log, progress
     from dptk.systems.model_file import ModelFile
-    from dptk.systems.parsing import parse_stream
+    from dptk.systems.parsing import parse_stream, write_outputs
+    from dptk.systems.protocol import Extras
 
+    if forest and forest == output != "-":
+        raise ConfigError("--forest and -o name the same file; give two", forest)
     model = ModelFile.read(model_path).load(run.defaults, run.overrides)
-    started, sentences, words = time.perf_counter(), 0, 0
-    with open_output(output) as stream, progress("parsing", "words") as advance:
-        for parsed in parse_stream(model, run.reader().stream(inputs or ["-"]), run.threads):
-            stream.write(parsed.text.data)
-            sentences, words = sentences + len(parsed), words + parsed.word_count
-            advance(parsed.word_count)
-    seconds = time.perf_counter() - started
-    log.info(f"parsed {counted(sentences, 'sentence')}, {counted(words, 'word')} in {seconds:.1f} s")
+    extras = Extras(kbest=kbest, confidence=confidence, forest=bool(forest))
+    write_outputs(model, parse_stream(model, run.reader().stream(inputs or ["-"]), run.threads, extras), output, forest)

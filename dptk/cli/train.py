@@ -9,9 +9,7 @@ from dptk.runtime.errors import ConfigError
 
 @click.command()
 @click.argument("base_config", metavar="CONFIG")
-@click.option(
-    "--train", "train_files", multiple=True, metavar="FILE", help="Training treebank; may be repeated."
-)
+@click.option("--train", "train_files", multiple=True, metavar="FILE", help="Training treebank; may be repeated.")
 @click.option("--dev", "dev_files", multiple=True, metavar="FILE", help="Treebank that picks the best epoch.")
 @click.option("-o", "--output", metavar="MODEL", help="Where to write the model.")
 @click.option("--force", is_flag=True, help="Replace MODEL if it exists.")

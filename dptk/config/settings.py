@@ -21,9 +21,7 @@ class _Loader(yaml.SafeLoader):
     """Also reads `1e-4` as a number, as YAML 1.2 does."""
 
 
-_Loader.add_implicit_resolver(
-    "tag:yaml.org,2002:float", re.compile(r"[-+]?[0-9]+(\.[0-9]*)?[eE][-+]?[0-9]+$"), None
-)
+_Loader.add_implicit_resolver("tag:yaml.org,2002:float", re.compile(r"[-+]?[0-9]+(\.[0-9]*)?[eE][-+]?[0-9]+$"), None)
 
 
 def dotted(key: Key) -> str:
@@ -71,9 +69,7 @@ def _parse_yaml(path: Path) -> "Settings":
         raise ConfigError(f"not valid YAML: {error.problem}", f"{path}:{line}") from None
     except yaml.reader.ReaderError as error:
         line = content.count(b"\n", 0, error.position) + 1
-        raise ConfigError(
-            "not UTF-8 text; a config is a YAML file saved as UTF-8", f"{path}:{line}"
-        ) from None
+        raise ConfigError("not UTF-8 text; a config is a YAML file saved as UTF-8", f"{path}:{line}") from None
     except (ValueError, RecursionError) as error:
         raise ConfigError(f"not valid YAML: {error}", str(path)) from None
     if not isinstance(values, dict | None):

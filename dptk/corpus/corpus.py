@@ -177,9 +177,7 @@ class Corpus:
         removed = sum(int((self.fields[:, c + 1] - self.fields[:, c] - 1).sum()) for c in order)
         text = np.empty(len(self.text) - removed + sizes[choices].sum(), np.uint8)
         fields = np.empty_like(self.fields)
-        new = Replacements(
-            np.array(order, np.int32), choices, byte_array(b"".join(strings)), offsets_of(sizes)
-        )
+        new = Replacements(np.array(order, np.int32), choices, byte_array(b"".join(strings)), offsets_of(sizes))
         replace_fields(self.text, self.fields, new, text, fields)
         return replace(self, text=text, fields=fields, heads=self.heads if heads is None else heads)
 

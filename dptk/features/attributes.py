@@ -121,13 +121,7 @@ def _fill_table(text: Bytes, fields: Ints, bounds: Ints, plan: Longs, keys: Hash
         first, length = bounds[sentence], bounds[sentence + 1] - bounds[sentence]
         root = first + 2 * sentence
         for k in range(len(plan)):
-            column, reading, size, offset, unshifted = (
-                plan[k, 0],
-                plan[k, 1],
-                plan[k, 2],
-                plan[k, 3],
-                plan[k, 4],
-            )
+            column, reading, size, offset, unshifted = (plan[k, 0], plan[k, 1], plan[k, 2], plan[k, 3], plan[k, 4])
             table[root, k], table[root + length + 1, k] = _ROOT_VALUE, _NO_WORD_VALUE
             if offset:
                 for position in range(length + 1):

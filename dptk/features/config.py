@@ -23,8 +23,7 @@ class FeatureConfig(Section):
                 cls.slots.check(template)
             except ValueError as error:  # raised with its index, so that the message has the template's line
                 raise ValidationError.from_exception_data(
-                    cls.__name__,
-                    [{"type": "value_error", "loc": (index,), "input": template, "ctx": {"error": error}}],
+                    cls.__name__, [{"type": "value_error", "loc": (index,), "input": template, "ctx": {"error": error}}]
                 ) from None
         return templates
 

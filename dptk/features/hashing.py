@@ -80,11 +80,18 @@ def row_of(feature: np.uint64, row_count: int) -> np.uint64:
 
 
 @inline
-def find_rows(program: Program, hashes: Hashes, weights: Floats, width: int, rows: Rows) -> None:
-    """After `read_atoms`: find the row of each template, and start fetching it from memory."""
-    atoms, row_count = np.uint64(len(program.slots)), len(weights) - width
+def combine_atoms(program: Program, hashes: Hashes) -> None:
+    """After `read_atoms`: template t's feature is then `hashes[program.outputs[t]]`."""
+    atoms = np.uint64(len(program.slots))
     for k in range(np.uint64(len(program.lefts))):
         hashes[atoms + k] = hashes[program.lefts[k]] ^ hashes[program.rights[k]]
+
+
+@inline
+def find_rows(program: Program, hashes: Hashes, weights: Floats, width: int, rows: Rows) -> None:
+    """After `read_atoms`: find the row of each template, and start fetching it from memory."""
+    row_count = len(weights) - width
+    combine_atoms(program, hashes)
     for k in range(len(program.outputs)):
         rows[k] = row = row_of(hashes[program.outputs[k]], row_count)
         for column in range(0, width, _WEIGHTS_IN_CACHE_LINE):

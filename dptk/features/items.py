@@ -35,9 +35,5 @@ def _split(text: Bytes, fields: Ints, column: int, items: Items) -> int:
 
 
 def feats_items(corpus: Corpus) -> Items:
-    items = Items(
-        np.zeros(corpus.word_count + 1, np.int32), np.empty(MAX_ITEMS * corpus.word_count, np.uint64)
-    )
-    return Items(
-        items.starts, items.hashes[: _split(corpus.text, corpus.fields, int(Column.FEATS), items)].copy()
-    )
+    items = Items(np.zeros(corpus.word_count + 1, np.int32), np.empty(MAX_ITEMS * corpus.word_count, np.uint64))
+    return Items(items.starts, items.hashes[: _split(corpus.text, corpus.fields, int(Column.FEATS), items)].copy())

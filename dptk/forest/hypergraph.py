@@ -10,9 +10,7 @@ from dptk.runtime.jit import allocating, inline
 
 UNIT = 0  # the node that stands for a missing tail: it has no edges, and one derivation, of score 0
 NO_LABEL = 0
-EDGE = np.dtype(
-    [("weight", np.float64), ("left", np.int32), ("right", np.int32), ("label", np.int32)], align=True
-)
+EDGE = np.dtype([("weight", np.float64), ("left", np.int32), ("right", np.int32), ("label", np.int32)], align=True)
 
 
 class Hypergraph(NamedTuple):
@@ -94,6 +92,11 @@ def close_node(builder: Builder) -> int:
     builder.starts[node + 1], builder.best[node + 1] = builder.counts[_EDGES], -np.inf
     builder.counts[_NODES] = node + 1
     return node
+
+
+@inline
+def edge_count(builder: Builder) -> int:
+    return builder.counts[_EDGES]
 
 
 @inline

@@ -35,9 +35,7 @@ class Derivations(NamedTuple):
 
 
 @helper
-def _add_candidate(
-    graph: Hypergraph, found: Derivations, node: int, edge: int, left: int, right: int
-) -> None:
+def _add_candidate(graph: Hypergraph, found: Derivations, node: int, edge: int, left: int, right: int) -> None:
     if left != NONE and right != NONE:
         new = found.pool[found.used[0]]
         new["score"] = found.pool[left]["score"] + found.pool[right]["score"] + graph.edges[edge]["weight"]
@@ -71,12 +69,7 @@ def _find_next(graph: Hypergraph, found: Derivations, derivation: int) -> bool:
     while depth:
         index = found.stack[depth - 1]
         last = pool[index]
-        node, edge, left, right = (
-            wide(last["node"]),
-            wide(last["edge"]),
-            wide(last["left"]),
-            wide(last["right"]),
-        )
+        node, edge, left, right = (wide(last["node"]), wide(last["edge"]), wide(last["left"]), wide(last["right"]))
         # The left tail advances only while the right is at its best, so no pair is proposed twice.
         moves_left = right < node_count(graph)
         if pool[right]["next"] == _UNKNOWN or (moves_left and pool[left]["next"] == _UNKNOWN):
@@ -103,20 +96,11 @@ def kbest(graph: Hypergraph, k: int) -> tuple[Derivations, Ints]:
     """The pool of derivations, and the ids in it of the goal's best k, or of all if there are fewer."""
     nodes = node_count(graph)
     scores, choices = viterbi(graph)
-    pool, used, candidates = (
-        np.empty(2 * nodes + 64, _DERIVATION),
-        np.empty(1, np.int64),
-        np.empty_like(choices),
-    )
+    pool, used, candidates = (np.empty(2 * nodes + 64, _DERIVATION), np.empty(1, np.int64), np.empty_like(choices))
     pool[UNIT]["score"], pool[UNIT]["next"], used[0] = 0, NONE, nodes
     for node in range(1, nodes):
         first, edge = pool[node], graph.edges[choices[node]]
-        first["score"], first["node"], first["edge"], first["next"] = (
-            scores[node],
-            node,
-            choices[node],
-            _UNKNOWN,
-        )
+        first["score"], first["node"], first["edge"], first["next"] = (scores[node], node, choices[node], _UNKNOWN)
         first["left"], first["right"], candidates[node] = edge["left"], edge["right"], NONE
     found, ranked = Derivations(pool, used, candidates, np.empty_like(choices)), np.empty(k, np.int32)
     ranked[0], count = nodes - 1, 1

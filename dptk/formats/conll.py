@@ -25,9 +25,7 @@ MESSAGES = {
 }
 
 
-def read_conll(
-    chunks: Iterable[Chunk], name: str, problems: list[DataError] | None = None
-) -> Iterator[Corpus]:
+def read_conll(chunks: Iterable[Chunk], name: str, problems: list[DataError] | None = None) -> Iterator[Corpus]:
     """Raise at the first fault; or, given a list, collect all faults there and skip their sentences."""
     unfinished, line = b"", 1
     for chunk in chain(chunks, [None]):

@@ -76,9 +76,7 @@ class _Builder:
                 self._add(Tree(label, children, None, number), children)
             elif not self.open:
                 cause = f"'{bare[:40]}' is outside any tree; remove it, or name the format with --from"
-                raise self.fault(
-                    "unbalanced brackets: one ')' too many; remove it" if closing else cause, number
-                )
+                raise self.fault("unbalanced brackets: one ')' too many; remove it" if closing else cause, number)
             elif closing:
                 self.open.pop()
             else:

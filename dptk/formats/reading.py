@@ -91,11 +91,7 @@ class Reader:
             for source in map(self._open, files_of(str(path))):
                 first = first or (source if source.format else None)
                 # Anything can pass for plain text, so a stray file would slip into a treebank unnoticed.
-                if (
-                    first
-                    and source.format
-                    and (first.format in PLAIN_FORMATS) != (source.format in PLAIN_FORMATS)
-                ):
+                if first and source.format and (first.format in PLAIN_FORMATS) != (source.format in PLAIN_FORMATS):
                     cause = f"this is {source.format}, but {first.name} in the same folder is {first.format}"
                     raise DataError(f"{cause}; name the files to read", f"{source.name}:1")
                 yield source

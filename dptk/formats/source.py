@@ -4,6 +4,7 @@ import bz2
 import codecs
 import gzip
 import lzma
+import os
 import sys
 import zlib
 from collections.abc import Iterable, Iterator
@@ -63,24 +64,40 @@ class _Rewound:
 
 
 @contextmanager
-def _open(path: str) -> Iterator[Any]:
-    with ExitStack() as opened:
-        raw = sys.stdin.buffer if path == STDIN else opened.enter_context(Path(path).open("rb"))
-        start = raw.read(10)
-        stream = _Rewound(start, raw)
-        for signatures, module in _COMPRESSIONS:
-            if start.startswith(signatures):
-                stream = opened.enter_context(module.open(stream))
-        yield stream
-
-
-def _blocks(path: str) -> Iterator[bytes]:
+def open_bytes(path: str) -> Iterator[Any]:
+    """The content of a file or of stdin, decompressed."""
     try:
-        with _open(path) as stream:
-            yield from iter(lambda: stream.read(CHUNK_BYTES), b"")
+        with ExitStack() as opened:
+            raw = sys.stdin.buffer if path == STDIN else opened.enter_context(Path(path).open("rb"))
+            start = raw.read(10)
+            stream = _Rewound(start, raw)
+            for signatures, module in _COMPRESSIONS:
+                if start.startswith(signatures):
+                    stream = opened.enter_context(module.open(stream))
+            yield stream
     except (OSError, EOFError, lzma.LZMAError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or f"damaged compressed data ({error})"
         raise DataError(f"cannot be read: {cause}", source_name(path)) from error
+
+
+def starts_with(path: str, magic: bytes) -> bool:
+    """Look at the start of stdin or of a file, compressed or not, without using it up."""
+    if path == STDIN:
+        stream: Any = sys.stdin.buffer
+        if hasattr(stream, "peek"):
+            return stream.peek(len(magic)).startswith(magic)
+        start = stream.read(len(magic))
+        stream.seek(-len(start), os.SEEK_CUR)
+        return start == magic
+    if not Path(path).is_file():
+        return False
+    with open_bytes(path) as stream:
+        return stream.read(len(magic)) == magic
+
+
+def _blocks(path: str) -> Iterator[bytes]:
+    with open_bytes(path) as stream:
+        yield from iter(lambda: stream.read(CHUNK_BYTES), b"")
 
 
 def _choose_encoding(start: bytes, requested: str | None) -> str:
@@ -124,9 +141,7 @@ def _tidy(lines: bytes) -> bytes:
     return lines
 
 
-def read_chunks(
-    path: str, encoding: str | None = None, encoding_advice: str = _NAME_THE_ENCODING
-) -> Iterator[Chunk]:
+def read_chunks(path: str, encoding: str | None = None, encoding_advice: str = _NAME_THE_ENCODING) -> Iterator[Chunk]:
     """Read a file or stdin. A byte-order mark overrides `encoding`; with neither, the text is UTF-8."""
     line, unfinished = 1, b""
     for block in _as_utf8(path, encoding, encoding_advice):
@@ -134,9 +149,7 @@ def read_chunks(
         if line == 1 and b"\r" in data.partition(b"\n")[0].rstrip(b"\r"):
             raise DataError("lines end in CR alone; save the file with LF or CRLF", f"{source_name(path)}:1")
         if len(data) > MAX_LINE_BYTES and data.find(b"\n", 0, MAX_LINE_BYTES + 1) < 0:
-            raise DataError(
-                "the line is longer than 1 MB; is this a treebank?", f"{source_name(path)}:{line}"
-            )
+            raise DataError("the line is longer than 1 MB; is this a treebank?", f"{source_name(path)}:{line}")
         end = data.rfind(b"\n") + 1
         unfinished = data[end:]
         if end:

@@ -37,9 +37,7 @@ class _Survey:
 
     def add_file(self, source: Source) -> None:
         known = len(self.problems)
-        for batch in (
-            source.batches_of(self._noted(source.trees())) if source.format == "ptb" else source.batches()
-        ):
+        for batch in source.batches_of(self._noted(source.trees())) if source.format == "ptb" else source.batches():
             self._add(batch)
         self.problems[known:] = sorted(self.problems[known:], key=_line)
 

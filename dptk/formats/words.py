@@ -25,9 +25,7 @@ def _corpus(sentences: Sequence[Sentence], name: str) -> Corpus:
         rows.append(comments)
         for position, word in enumerate(words, 1):
             head = "_" if word.head is None else word.head
-            rows.append(
-                f"{position}\t{word.form}\t_\t_\t{word.tag}\t_\t{head}\t{word.label}\t_\t{word.misc}\n"
-            )
+            rows.append(f"{position}\t{word.form}\t_\t_\t{word.tag}\t_\t{head}\t{word.label}\t_\t{word.misc}\n")
         rows.append("\n")
     corpus = Corpus.join(list(read_conll([Chunk("".join(rows).encode(), 1)], name)))
     return replace(corpus, lines=np.array([word.line for words, _ in sentences for word in words], np.int64))

@@ -29,6 +29,4 @@ class Candidates(NamedTuple):
 @allocating
 def candidate_matrix(candidates: Candidates, bounds: Ints, sentence: int) -> Flags:
     size = bounds[sentence + 1] - bounds[sentence] + 1
-    return candidates.allowed[candidates.starts[sentence] : candidates.starts[sentence + 1]].reshape(
-        size, size
-    )
+    return candidates.allowed[candidates.starts[sentence] : candidates.starts[sentence + 1]].reshape(size, size)

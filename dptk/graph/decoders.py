@@ -44,9 +44,7 @@ def _require_numbers(name: str, scores: Doubles) -> Doubles:
 def _arc_scores(arcs: ArrayLike) -> Doubles:
     shape = np.shape(arcs)
     if len(shape) != 2 or not 1 <= shape[0] <= _MAX_SIZE:
-        raise ValueError(
-            f"arcs has shape {shape}; it needs (n + 1, n + 1), for n up to {_MAX_SIZE - 1} words"
-        )
+        raise ValueError(f"arcs has shape {shape}; it needs (n + 1, n + 1), for n up to {_MAX_SIZE - 1} words")
     matrix = _checked("arcs", arcs, 2, shape[0]).copy(order="C")
     np.fill_diagonal(matrix, -np.inf)
     matrix[:, 0] = -np.inf

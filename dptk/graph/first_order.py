@@ -65,9 +65,7 @@ def _inside(scores: Doubles, single_root: bool, window: float, chart: _Chart) ->
             end = _split_end(i, j, single_root)
             between[i, j] = inner = _combine(complete[i, i:end], complete[j, i + 1 : end + 1], window)
             incomplete[i, j], incomplete[j, i] = inner + scores[i, j], inner + scores[j, i] if i else -np.inf
-            complete[i, j] = by_end[j, i] = _combine(
-                incomplete[i, i + 1 : j + 1], by_end[j, i + 1 : j + 1], window
-            )
+            complete[i, j] = by_end[j, i] = _combine(incomplete[i, i + 1 : j + 1], by_end[j, i + 1 : j + 1], window)
             complete[j, i] = by_end[i, j] = _combine(incomplete[j, i:j], by_end[i, i:j], window)
     return complete[0, len(scores) - 1]
 
@@ -134,14 +132,7 @@ def projective_arc_marginals(scores: Doubles, single_root: bool, window: float) 
                 cell = mass.complete[head, end] + mass.by_end[end, head]
                 if cell > negligible:
                     to = mass.incomplete[head, low:high], mass.by_end[end, low:high]
-                    _share(
-                        cell,
-                        complete[head, end],
-                        incomplete[head, low:high],
-                        by_end[end, low:high],
-                        window,
-                        to,
-                    )
+                    _share(cell, complete[head, end], incomplete[head, low:high], by_end[end, low:high], window, to)
             cell, end = mass.incomplete[i, j] + mass.incomplete[j, i], _split_end(i, j, single_root)
             if cell > negligible:
                 to = mass.complete[i, i:end], mass.complete[j, i + 1 : end + 1]

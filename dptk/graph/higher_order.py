@@ -82,10 +82,7 @@ def _incomplete_cell(parts: Parts, arc: int, grand: int) -> int:
 def _join_siblings(parts: Parts, cells: Cells, builder: Builder, sibling_arc: int, arc: int) -> int:
     inner, outer = parts.table[sibling_arc, DEPENDENT], parts.table[arc, DEPENDENT]
     if parts.factorisation >= MODEL_1 or cells.between[inner, outer] == _UNKNOWN:
-        first, second = (
-            cells.complete[_context_below(parts, sibling_arc)],
-            cells.complete[_context_below(parts, arc)],
-        )
+        first, second = (cells.complete[_context_below(parts, sibling_arc)], cells.complete[_context_below(parts, arc)])
         step = 1 if inner < outer else -1
         for r in range(inner, outer, step):
             add_edge(builder, first[r], second[r + step], 0.0, NO_LABEL)
@@ -94,14 +91,8 @@ def _join_siblings(parts: Parts, cells: Cells, builder: Builder, sibling_arc: in
 
 
 @helper
-def _build_arc(
-    parts: Parts, scores: Doubles, single_root: bool, cells: Cells, builder: Builder, arc: int
-) -> None:
-    head, dependent, order = (
-        wide(parts.table[arc, HEAD]),
-        wide(parts.table[arc, DEPENDENT]),
-        parts.factorisation,
-    )
+def _build_arc(parts: Parts, scores: Doubles, single_root: bool, cells: Cells, builder: Builder, arc: int) -> None:
+    head, dependent, order = (wide(parts.table[arc, HEAD]), wide(parts.table[arc, DEPENDENT]), parts.factorisation)
     label, before_run = arc_label(head, dependent), arc - parts.ranks[arc] - 1
     siblings = 1 if single_root and head == 0 else parts.ranks[arc] + 1
     cells.joins[0] = cells.complete[_context_below(parts, arc), head + (1 if head < dependent else -1)]
@@ -123,19 +114,11 @@ def _build_arc(
             continue
         cell = _incomplete_cell(parts, arc, grand)
         for sibling in range(siblings):
-            weight = (
-                scores[cell] + scores[grand_sibling_part(parts, arc, grand, sibling)]
-                if order >= MODEL_1
-                else 0.0
-            )
+            weight = scores[cell] + scores[grand_sibling_part(parts, arc, grand, sibling)] if order >= MODEL_1 else 0.0
             if order == MODEL_2:
-                add_edge(
-                    builder, cells.by_part[parts.offsets[SIBLING, arc] + sibling], UNIT, weight, NO_LABEL
-                )
+                add_edge(builder, cells.by_part[parts.offsets[SIBLING, arc] + sibling], UNIT, weight, NO_LABEL)
                 continue
-            weight += scores[arc] + (
-                scores[parts.offsets[SIBLING, arc] + sibling] if order >= SECOND_ORDER else 0
-            )
+            weight += scores[arc] + (scores[parts.offsets[SIBLING, arc] + sibling] if order >= SECOND_ORDER else 0)
             inner = cells.by_part[_incomplete_cell(parts, before_run + sibling, grand)] if sibling else UNIT
             add_edge(builder, inner, cells.joins[sibling], weight, label)
         cells.by_part[cell] = close_node(builder)

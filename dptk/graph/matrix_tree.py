@@ -59,9 +59,7 @@ def non_projective_arc_marginals(scores: Doubles, single_root: bool, window: flo
         for head in range(k):
             through = weights[head, k] - pivots[k]
             for dependent in range(1, k):
-                weights[head, dependent] = log_add(
-                    weights[head, dependent], through + weights[k, dependent], window
-                )
+                weights[head, dependent] = log_add(weights[head, dependent], through + weights[k, dependent], window)
     for k in range(1, size):
         rerouted = 0.0
         for head in range(k):

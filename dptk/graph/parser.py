@@ -8,8 +8,11 @@ from pydantic import Field
 from dptk.config.schema import Section
 from dptk.corpus.corpus import Column, Corpus
 from dptk.features.weights import table_size
+from dptk.forest.batch import Forests
+from dptk.forest.queries import tree_forests
 from dptk.graph import parts as layout
 from dptk.graph.candidates import Candidates, candidate_matrix
+from dptk.graph.forests import WHOLE, Trimming, build_forests
 from dptk.graph.parts import list_parts
 from dptk.graph.pieces import cut_into_pieces, join_pieces
 from dptk.graph.pruning import Pruner
@@ -40,12 +43,7 @@ def _parse(batch: Batch, weights: Floats, heads: Ints) -> None:
     for sentence in range(len(bounds) - 1):
         factors = sentence_factors(batch.program, batch.words, sentence, len(weights))
         parts = list_parts(candidate_matrix(batch.candidates, bounds, sentence), batch.factorisation)
-        decode(
-            parts,
-            score_parts(factors, parts, weights),
-            batch.trees,
-            heads[bounds[sentence] : bounds[sentence + 1]],
-        )
+        decode(parts, score_parts(factors, parts, weights), batch.trees, heads[bounds[sentence] : bounds[sentence + 1]])
 
 
 class GraphParser:
@@ -61,9 +59,10 @@ class GraphParser:
         filled: Collection[Column],
         max_length: int,
         pruner: Pruner | None,
+        trimming: Trimming = WHOLE,
     ) -> None:
         self.factorisation, self.trees, self.features = factorisation, trees, features
-        self.max_length, self.pruner = max_length, pruner
+        self.max_length, self.pruner, self.trimming = max_length, pruner, trimming
         self.templates = PartTemplates(features, filled, PART_KINDS[factorisation])
         self.columns = self.templates.columns | (pruner.templates.columns if pruner else set())
 
@@ -71,9 +70,7 @@ class GraphParser:
         return self.pruner.candidates(corpus) if self.pruner else Candidates.everything(corpus)
 
     def batch(self, corpus: Corpus, candidates: Candidates) -> Batch:
-        return Batch(
-            self.templates.program, self.templates.words(corpus), candidates, self.factorisation, self.trees
-        )
+        return Batch(self.templates.program, self.templates.words(corpus), candidates, self.factorisation, self.trees)
 
     def pieces(self, corpus: Corpus) -> Corpus:
         too_long = np.flatnonzero(corpus.lengths > self.max_length)
@@ -89,6 +86,21 @@ class GraphParser:
         pieces, heads = self.pieces(corpus), np.zeros(corpus.word_count, np.int32)
         _parse(self.batch(pieces, self.candidates(pieces)), weights, heads)
         return heads if pieces is corpus else join_pieces(corpus, pieces, heads, self.trees.single_root)
+
+    def _forests(self, corpus: Corpus, weights: Floats, trimming: Trimming) -> Forests:
+        if corpus.longest <= self.max_length:
+            return build_forests(self.batch(corpus, self.candidates(corpus)), weights, trimming)
+        is_long = corpus.lengths > self.max_length  # such a forest is the one tree made from pieces
+        short, long = corpus.select(np.flatnonzero(~is_long)), corpus.select(np.flatnonzero(is_long))
+        shorts = iter(self._forests(short, weights, trimming).graphs())
+        longs = iter(tree_forests(long, self.parse(long, weights)).graphs())
+        return Forests.of([next(longs if flag else shorts) for flag in is_long])
+
+    def forests(self, corpus: Corpus, weights: Floats) -> Forests:
+        return self._forests(corpus, weights, self.trimming)
+
+    def search_space(self, corpus: Corpus, weights: Floats) -> Forests:
+        return self._forests(corpus, weights, WHOLE)
 
 
 class GraphLearner:
@@ -106,11 +118,7 @@ class GraphLearner:
         size = table_size(parser.features.bits, 2 * corpus.word_count * parser.templates.count, 0)
         candidates.allowed[candidates.cells(corpus, heads)] = True
         self.perceptron = Perceptron.zeros(size)
-        self._batch, self._heads, self._rule = (
-            parser.batch(corpus, candidates),
-            heads,
-            Rule.of(train, seed, size),
-        )
+        self._batch, self._heads, self._rule = (parser.batch(corpus, candidates), heads, Rule.of(train, seed, size))
 
     def learn(self, sentences: Ints) -> int:
         return learn_trees(self._batch, self._heads, sentences, self._rule, self.perceptron)

@@ -14,14 +14,17 @@ from dptk.runtime.arrays import Flags, Ints, Longs
 from dptk.runtime.jit import allocating, helper, inline, kernel
 
 FIRST_ORDER, SECOND_ORDER, MODEL_1, MODEL_2 = range(4)  # the models are those of Koo and Collins (2010)
-ARC, SIBLING, GRANDCHILD, GRAND_SIBLING, TRI_SIBLING = range(5)
+EVERY_PART = 4  # beyond any chart; for reranking
+ARC, SIBLING, GRANDCHILD, GRAND_SIBLING, TRI_SIBLING, VALENCY = range(6)
 KIND, HEAD, DEPENDENT, INNER, OUTER = range(5)
+_VALENCIES = 8
 
 
 class Parts(NamedTuple):
     """`table[part]` is its KIND (NONE if no projective tree has it), HEAD, DEPENDENT and two more words.
 
     INNER is the sibling, and OUTER the grandparent or the tri-sibling. A missing sibling is the head itself.
+    A VALENCY part has its word as HEAD and DEPENDENT, and its number of dependents as INNER.
     """
 
     factorisation: int
@@ -66,6 +69,11 @@ def tri_sibling_part(parts: Parts, arc: int, sibling: int, tri: int) -> int:
 
 
 @inline
+def valency_part(parts: Parts, word: int, dependents: int) -> int:
+    return len(parts.table) - (len(parts.arcs) - word) * _VALENCIES + min(dependents, _VALENCIES - 1)
+
+
+@inline
 def _describe(parts: Parts, part: int, kind: int, arc: int, inner: int, outer: int) -> None:
     row = parts.table[part]
     row[KIND], row[HEAD], row[DEPENDENT] = kind, parts.table[arc, HEAD], parts.table[arc, DEPENDENT]
@@ -83,15 +91,13 @@ def _describe_higher_parts(parts: Parts, arc: int) -> None:
     for sibling in range(siblings):
         word = _sibling_word(parts, arc, sibling)
         _describe(parts, parts.offsets[SIBLING, arc] + sibling, SIBLING, arc, word, NONE)
-        for tri in range(sibling if parts.factorisation == MODEL_2 else 0):
+        for tri in range(sibling if parts.factorisation >= MODEL_2 else 0):
             part = tri_sibling_part(parts, arc, sibling, tri)
             _describe(parts, part, TRI_SIBLING, arc, word, _sibling_word(parts, arc, tri))
     for grand in range(grandparent_choices(parts, head) if parts.factorisation >= MODEL_1 else 0):
         above = grandparent(parts, head, grand)
         exists = above != NONE and not min(head, dependent) <= above <= max(head, dependent)
-        _describe(
-            parts, parts.offsets[GRANDCHILD, arc] + grand, GRANDCHILD if exists else NONE, arc, NONE, above
-        )
+        _describe(parts, parts.offsets[GRANDCHILD, arc] + grand, GRANDCHILD if exists else NONE, arc, NONE, above)
         for sibling in range(siblings):
             part, word = grand_sibling_part(parts, arc, grand, sibling), _sibling_word(parts, arc, sibling)
             _describe(parts, part, GRAND_SIBLING if exists else NONE, arc, word, above)
@@ -129,24 +135,21 @@ def list_parts(allowed: Flags, factorisation: int) -> Parts:
             offsets[SIBLING, arc], offsets[GRANDCHILD, arc] = total, total + siblings
             offsets[GRAND_SIBLING, arc] = total + siblings + grands
             offsets[TRI_SIBLING, arc] = total = total + siblings + grands * (1 + siblings)
-            total += siblings * (siblings - 1) // 2 * (factorisation == MODEL_2)
+            total += siblings * (siblings - 1) // 2 * (factorisation >= MODEL_2)
+    valencies = (size - 1) * _VALENCIES * (factorisation == EVERY_PART)
 
     parts = Parts(
-        factorisation, np.empty((total, 5), np.int16), arcs, runs, ranks, incoming_starts, incoming, offsets
+        factorisation, np.empty((total + valencies, 5), np.int16), arcs, runs, ranks, incoming_starts, incoming, offsets
     )
-    for arc in range(count, total):
-        parts.table[arc, KIND] = NONE
+    for k in range(valencies):
+        row = parts.table[total + k]
+        row[KIND], row[INNER], row[OUTER] = VALENCY, k % _VALENCIES, NONE
+        row[HEAD] = row[DEPENDENT] = k // _VALENCIES + 1
     for head in range(size):
         for dependent in range(1, size):
             if arcs[head, dependent] != NONE:
                 row = parts.table[arcs[head, dependent]]
-                row[KIND], row[HEAD], row[DEPENDENT], row[INNER], row[OUTER] = (
-                    ARC,
-                    head,
-                    dependent,
-                    NONE,
-                    NONE,
-                )
+                row[KIND], row[HEAD], row[DEPENDENT], row[INNER], row[OUTER] = (ARC, head, dependent, NONE, NONE)
     for arc in range(count if factorisation > FIRST_ORDER else 0):
         _describe_higher_parts(parts, arc)
     return parts
@@ -162,21 +165,23 @@ def _grandparent_choice(parts: Parts, heads: Ints, head: int) -> int:
 
 @helper
 def tree_parts(parts: Parts, heads: Ints, found: Longs) -> int:
-    """Write the parts of a tree of candidate arcs, at most five a word, and return how many there are.
+    """Write the parts of a tree of candidate arcs, at most six a word, and return how many there are.
 
     Model 2 has grandchild and grand-sibling parts only for a head's outermost child on each side.
     """
     count = 0
     for head in range(len(heads) + 1):
         grand = _grandparent_choice(parts, heads, head) if parts.factorisation >= MODEL_1 else 0
+        dependents = 0
         for run in range(2 * head, 2 * head + 2):
             sibling = tri = 0
             for arc in range(parts.runs[run], parts.runs[run + 1]):
                 if heads[parts.table[arc, DEPENDENT] - 1] != head:
                     continue
-                if parts.factorisation == MODEL_2 and sibling:
-                    found[count - 2] = tri_sibling_part(parts, arc, sibling, tri)  # over the last grand parts
-                    count -= 1
+                if parts.factorisation >= MODEL_2 and sibling:
+                    count -= 2 * (parts.factorisation == MODEL_2)  # the sibling was not outermost after all
+                    found[count] = tri_sibling_part(parts, arc, sibling, tri)
+                    count += 1
                 found[count] = arc
                 count += 1
                 if parts.factorisation >= SECOND_ORDER:
@@ -186,7 +191,10 @@ def tree_parts(parts: Parts, heads: Ints, found: Longs) -> int:
                     found[count] = parts.offsets[GRANDCHILD, arc] + grand
                     found[count + 1] = grand_sibling_part(parts, arc, grand, sibling)
                     count += 2
-                sibling, tri = parts.ranks[arc] + 1, sibling
+                sibling, tri, dependents = parts.ranks[arc] + 1, sibling, dependents + 1
+        if parts.factorisation == EVERY_PART and head:
+            found[count] = valency_part(parts, head, dependents)
+            count += 1
     return count
 
 

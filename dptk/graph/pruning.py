@@ -64,9 +64,7 @@ def _prune(batch: _Batch, threshold: float, max_heads: int, candidates: Candidat
         factors = sentence_factors(batch.program, batch.words, sentence, len(batch.weights))
         parts = list_parts(allowed, wide(FIRST_ORDER))
         matrix = arc_matrix(parts, score_parts(factors, parts, batch.weights))
-        _keep_probable(
-            arc_marginals(matrix, batch.trees, 2 - np.log(threshold))[0], threshold, max_heads, allowed
-        )
+        _keep_probable(arc_marginals(matrix, batch.trees, 2 - np.log(threshold))[0], threshold, max_heads, allowed)
         # The best projective tree is always kept, so that every decoder has one to find.
         heads = np.empty(len(allowed) - 1, np.int32)
         best_projective_tree(matrix, batch.trees.single_root, heads)
@@ -89,13 +87,7 @@ def _learn(batch: _Batch, gold: Ints, rate: float, order: Ints, perceptron: Perc
             head, dependent = parts.table[arc, HEAD], parts.table[arc, DEPENDENT]
             gradient = (heads[dependent - 1] == head) - marginals[head, dependent]
             if abs(gradient) > _NEGLIGIBLE_GRADIENT:
-                update(
-                    perceptron,
-                    rows,
-                    listed_part_rows(factors, parts, arc, rows, wide(0)),
-                    wide(0),
-                    rate * gradient,
-                )
+                update(perceptron, rows, listed_part_rows(factors, parts, arc, rows, wide(0)), wide(0), rate * gradient)
         perceptron.clock[0] += 1
     return len(order)
 
@@ -111,9 +103,7 @@ class Pruner:
 
     def candidates(self, corpus: Corpus) -> Candidates:
         candidates = Candidates.everything(corpus)
-        _prune(
-            self.batch(corpus, self.weights), float(self.config.threshold), self.config.max_heads, candidates
-        )
+        _prune(self.batch(corpus, self.weights), float(self.config.threshold), self.config.max_heads, candidates)
         return candidates
 
 

@@ -8,7 +8,7 @@ from dptk.corpus.trees import NONE
 from dptk.features.attributes import token_rows
 from dptk.features.hashing import uniform
 from dptk.features.items import MAX_ITEMS
-from dptk.graph.parts import ARC, DEPENDENT, GRAND_SIBLING, GRANDCHILD, HEAD, INNER, KIND, OUTER, Parts
+from dptk.graph.parts import ARC, DEPENDENT, GRAND_SIBLING, GRANDCHILD, HEAD, INNER, KIND, OUTER, VALENCY, Parts
 from dptk.graph.templates import BETWEEN, DEPENDENT_ITEM, HEAD_ITEM, ITEM_PAIR, PartProgram, Words
 from dptk.runtime.arrays import Doubles, Floats, Hashes, Ints, Rows
 from dptk.runtime.intrinsics import prefetch
@@ -30,6 +30,7 @@ class Factors(NamedTuple):
     item_starts: Ints  # [position - 1]
     items: Hashes
     item_salts: Hashes
+    guide: Ints  # [position - 1]: the head that another parser chose; NONE until a caller fills it
 
 
 @allocating
@@ -47,14 +48,14 @@ def sentence_factors(program: PartProgram, words: Words, sentence: int, row_coun
                 np.uint32(program.atoms[k, 2]),
             )
             values[role, position, template] ^= np.uint32(token[column] * program.salts[k] >> _HALF)
-        for template in range(program.group_starts[BETWEEN], program.group_starts[BETWEEN + 1]):
-            signatures[position] ^= values[2, position, template]
+        for between in range(program.group_starts[BETWEEN], program.group_starts[BETWEEN + 1]):
+            signatures[position] ^= values[2, position, between]
         for earlier in range(position):
             repeats[position] = earlier if signatures[earlier] == signatures[position] else repeats[position]
     starts = words.items.starts[words.bounds[sentence] : words.bounds[sentence + 1] + 1]
-    items = words.items.hashes
+    items, guide = words.items.hashes, np.full(size - 2, NONE, np.int32)
     return Factors(
-        values, program.shapes, program.group_starts, sizes, repeats, starts, items, program.item_salts
+        values, program.shapes, program.group_starts, sizes, repeats, starts, items, program.item_salts, guide
     )
 
 
@@ -78,9 +79,7 @@ def _distance_bin(distance: int) -> int:
 
 
 @inline
-def _group_rows(
-    factors: Factors, group: int, part: tuple[int, int, int, int, int], rows: Rows, at: int
-) -> int:
+def _group_rows(factors: Factors, group: int, part: tuple[int, int, int, int, int], rows: Rows, at: int) -> int:
     head, dependent, inner, outer, shape = part
     values, first, last = factors.values, factors.group_starts[group], factors.group_starts[group + 1]
     one, two, three, four = values[0, head], values[1, dependent], values[2, inner], values[3, outer]
@@ -97,10 +96,7 @@ def _item_rows(
 ) -> int:
     head, dependent, shape = arc
     for t in range(factors.group_starts[group], factors.group_starts[group + 1]):
-        pair = (
-            factors.items[items[0]] * factors.item_salts[0, t]
-            ^ factors.items[items[1]] * factors.item_salts[1, t]
-        )
+        pair = factors.items[items[0]] * factors.item_salts[0, t] ^ factors.items[items[1]] * factors.item_salts[1, t]
         feature = factors.values[0, head, t] ^ factors.values[1, dependent, t] ^ factors.shapes[shape, t]
         rows[at] = (np.uint64(feature) ^ pair >> _HALF) * np.uint64(factors.sizes[t]) >> _HALF
         at += 1
@@ -142,9 +138,10 @@ def part_rows(factors: Factors, kind: int, words: tuple[int, int, int, int], row
     has_grandparent = kind == GRANDCHILD or kind == GRAND_SIBLING
     inner, outer = NONE if inner == head else inner, NONE if outer == head else outer
     shape = (dependent > head) | (_distance_bin(abs(head - dependent)) if head else 0) << 1
-    shape |= (0 if inner == NONE else _distance_bin(abs(inner - dependent))) << 4 | (
-        has_grandparent and head > outer
-    ) << 7
+    shape |= (0 if inner == NONE else _distance_bin(abs(inner - dependent))) << 4
+    shape |= (has_grandparent and head > outer) << 7 | (factors.guide[dependent - 1] == head) << 8
+    if kind == VALENCY:
+        shape, inner = words[2] << 1, NONE
     at = _group_rows(factors, kind, (head, dependent, inner, outer, shape), rows, at)
     if kind == ARC:
         at = _between_rows(factors, head, dependent, shape, rows, at)
@@ -153,7 +150,7 @@ def part_rows(factors: Factors, kind: int, words: tuple[int, int, int, int], row
     return at
 
 
-@helper
+@inline
 def listed_part_rows(factors: Factors, parts: Parts, part: int, rows: Rows, at: int) -> int:
     row = parts.table[part]
     if row[KIND] == NONE:
@@ -171,9 +168,7 @@ def score_parts(factors: Factors, parts: Parts, weights: Floats) -> Doubles:
 
 
 @helper
-def _score_parts(
-    factors: Factors, parts: Parts, weights: Floats, rows: Rows, ends: Rows, scores: Doubles
-) -> None:
+def _score_parts(factors: Factors, parts: Parts, weights: Floats, rows: Rows, ends: Rows, scores: Doubles) -> None:
     scored = filled = wide(0)
     for part in range(len(scores)):
         start = filled
@@ -181,10 +176,10 @@ def _score_parts(
         for k in range(np.uint64(start), np.uint64(filled)):
             prefetch(weights, rows[k])
         if filled >= _BATCH_ROWS or part == len(scores) - 1:
-            first = np.uint32(0)
+            first = 0
             for done in range(scored, part + 1):
                 total = np.float32(0)
-                for k in range(first, ends[done]):
+                for k in range(np.uint32(first), ends[done]):
                     total += weights[rows[k]]
                 scores[done], first = total, ends[done]
             scored, filled = part + 1, 0

@@ -30,7 +30,7 @@ def decode(parts: Parts, scores: Doubles, trees: TreeClass, heads: Ints) -> floa
         if trees.projective:
             return best_projective_tree(arc_matrix(parts, scores), trees.single_root, heads)
         return best_spanning_tree(arc_matrix(parts, scores), trees.single_root, heads)
-    graph, _ = build_chart(parts, scores, trees.single_root, np.bool_(False))
+    graph, _ = build_chart(parts, scores, trees.single_root, False)
     if node_count(graph) == 1:
         return -np.inf
     score = best_tree(graph, heads)
@@ -45,7 +45,7 @@ def decode_several(parts: Parts, scores: Doubles, trees: TreeClass, k: int) -> t
     """
     length = len(parts.arcs) - 1
     if trees.projective and k > 1:
-        graph, _ = build_chart(parts, scores, trees.single_root, np.bool_(True))
+        graph, _ = build_chart(parts, scores, trees.single_root, True)
         if node_count(graph) > 1:
             return kbest_trees(graph, length, k)
     found, totals, gains = np.empty((k, length), np.int32), np.empty(k), np.empty(len(parts.ranks))

@@ -64,9 +64,7 @@ def best_spanning_tree(scores: Doubles, single_root: bool, heads: Ints) -> float
     """Write the best tree's heads and return its score, which is minus infinity if there is no tree."""
     size = len(scores)
     sources, parents, entering = np.full(size, NONE), np.full(2 * size, NONE), np.full(2 * size, NONE)
-    graph = _Graph(
-        scores.copy(), np.arange(size * size).reshape(size, size), sources, np.arange(size), parents
-    )
+    graph = _Graph(scores.copy(), np.arange(size * size).reshape(size, size), sources, np.arange(size), parents)
     node_total, column = size, 1
     while column < size:
         source = sources[column] = _choose(graph.weights, column, single_root)

@@ -16,16 +16,16 @@ from dptk.features.attributes import TokenTable
 from dptk.features.config import FeatureConfig
 from dptk.features.items import Items, feats_items
 from dptk.features.language import Atom, Slots, Template, attributes_of
-from dptk.graph.parts import ARC, GRAND_SIBLING, GRANDCHILD, SIBLING, TRI_SIBLING
+from dptk.graph.parts import ARC, GRAND_SIBLING, GRANDCHILD, SIBLING, TRI_SIBLING, VALENCY
 from dptk.runtime.arrays import Hashes, Ints, Rows
 
-# A shape is a number with these fields: name -> (lowest bit, bits).
-SHAPE_FIELDS = {"dir": (0, 1), "dist": (1, 3), "s.dist": (4, 3), "g.dir": (7, 1)}
-_SHAPES = 1 << sum(bits for _, bits in SHAPE_FIELDS.values())
+# A shape is a number with these fields: name -> (lowest bit, bits). A valency part has no distance.
+SHAPE_FIELDS = {"dir": (0, 1), "dist": (1, 3), "s.dist": (4, 3), "g.dir": (7, 1), "guide": (8, 1), "valency": (1, 3)}
+_SHAPES = 1 << max(shift + bits for shift, bits in SHAPE_FIELDS.values())
 SLOTS = Slots(words=("h", "d", "s", "s2", "g", "b"), numbers=(*SHAPE_FIELDS, "h.feat", "d.feat"))
 
 # Templates are grouped by what they read beside the head and the dependent. The first groups are kinds of part.
-BETWEEN, HEAD_ITEM, DEPENDENT_ITEM, ITEM_PAIR = range(TRI_SIBLING + 1, TRI_SIBLING + 5)
+BETWEEN, HEAD_ITEM, DEPENDENT_ITEM, ITEM_PAIR = range(VALENCY + 1, VALENCY + 5)
 _GROUPS = {
     (): ARC,
     ("s",): SIBLING,
@@ -33,13 +33,14 @@ _GROUPS = {
     ("g", "s"): GRAND_SIBLING,
     ("s2",): TRI_SIBLING,
     ("s", "s2"): TRI_SIBLING,
+    ("valency",): VALENCY,
     ("b",): BETWEEN,
     ("h.feat",): HEAD_ITEM,
     ("d.feat",): DEPENDENT_ITEM,
     ("d.feat", "h.feat"): ITEM_PAIR,
 }
 _ROLES = {"h": 0, "d": 1, "s": 2, "b": 2, "s2": 3, "g": 3}
-_OWNERS = {"h": None, "d": None, "dir": None, "dist": None, "s.dist": "s", "g.dir": "g"}
+_OWNERS = {"h": None, "d": None, "dir": None, "dist": None, "guide": None, "s.dist": "s", "g.dir": "g"}
 
 
 def _group(template: Template) -> int | None:
@@ -80,9 +81,7 @@ def _random_bytes(template: Template, purpose: str, size: int) -> bytes:
 
 
 def _salt(template: Template, atom: Atom) -> int:
-    return (
-        int.from_bytes(_random_bytes(template, atom.stable_name, 8), "little") | 1 if atom in template else 0
-    )
+    return int.from_bytes(_random_bytes(template, atom.stable_name, 8), "little") | 1 if atom in template else 0
 
 
 def _shape_values(template: Template) -> Rows:
@@ -98,11 +97,7 @@ class PartTemplates:
     """The templates of the given kinds of part; any others in the config are left out."""
 
     def __init__(self, features: PartFeatures, filled: Collection[Column], kinds: Iterable[int]) -> None:
-        groups = {
-            *kinds,
-            BETWEEN,
-            *((HEAD_ITEM, DEPENDENT_ITEM, ITEM_PAIR) if Column.FEATS in filled else ()),
-        }
+        groups = {*kinds, BETWEEN, *((HEAD_ITEM, DEPENDENT_ITEM, ITEM_PAIR) if Column.FEATS in filled else ())}
         resolved = features.slots.resolve(features.all_templates, filled)
         by_group = [[t for t in resolved if _group(t) == g and g in groups] for g in range(ITEM_PAIR + 1)]
         templates = [template for group in by_group for template in group]
@@ -119,9 +114,7 @@ class PartTemplates:
             group_starts=np.cumsum([0, *map(len, by_group)]).astype(np.int32),
             atoms=np.array([atom[:3] for atom in atoms], np.int32).reshape(-1, 3),
             salts=np.array([atom[3] for atom in atoms], np.uint64),
-            item_salts=np.array(
-                [[_salt(t, Atom(s)) for t in templates] for s in ("h.feat", "d.feat")], np.uint64
-            ),
+            item_salts=np.array([[_salt(t, Atom(s)) for t in templates] for s in ("h.feat", "d.feat")], np.uint64),
             shapes=np.array(list(map(_shape_values, templates)), np.uint32).reshape(-1, _SHAPES).T.copy(),
         )
 

@@ -68,12 +68,10 @@ class Batch(NamedTuple):
 
 
 @allocating
-def _contrast(
-    factors: Factors, parts: Parts, scores: Doubles, gold: Ints, rivals: Ints
-) -> tuple[Differences, Doubles]:
+def _contrast(factors: Factors, parts: Parts, scores: Doubles, gold: Ints, rivals: Ints) -> tuple[Differences, Doubles]:
     """For each rival: the features of the parts that it and gold do not share, and its lead over gold."""
     room = max_part_rows(factors)
-    found, in_gold = np.empty((2, 5 * len(gold)), np.int64), np.zeros(len(scores), np.int8)
+    found, in_gold = np.empty((2, 6 * len(gold)), np.int64), np.zeros(len(scores), np.int8)
     starts, leads = np.zeros(len(rivals) + 1, np.int64), np.zeros(len(rivals))
     rows, amounts, filled = np.empty(8 * room, np.uint32), np.empty(8 * room, np.float32), wide(0)
     gold_count = tree_parts(parts, gold, found[0])
@@ -98,12 +96,7 @@ def _contrast(
 
 @allocating
 def update_against(
-    factors: Factors,
-    parts: Parts,
-    scores: Doubles,
-    trees: tuple[Ints, Ints],
-    rule: Rule,
-    perceptron: Perceptron,
+    factors: Factors, parts: Parts, scores: Doubles, trees: tuple[Ints, Ints], rule: Rule, perceptron: Perceptron
 ) -> bool:
     """Move the weights towards a gold tree and away from its rivals. `scores` do not include the loss."""
     gold, rivals = trees
@@ -129,13 +122,9 @@ def with_loss(parts: Parts, scores: Doubles, gold: Ints, rule: Rule) -> Doubles:
 
 
 @allocating
-def training_factors(
-    program: PartProgram, words: Words, sentence: int, rule: Rule, perceptron: Perceptron
-) -> Factors:
+def training_factors(program: PartProgram, words: Words, sentence: int, rule: Rule, perceptron: Perceptron) -> Factors:
     factors = sentence_factors(program, words, sentence, len(perceptron.weights))
-    drop_templates(
-        factors, rule.dropout, scramble(np.uint64(rule.seed)) + scramble(np.uint64(perceptron.clock[0]))
-    )
+    drop_templates(factors, rule.dropout, scramble(np.uint64(rule.seed)) + scramble(np.uint64(perceptron.clock[0])))
     return factors
 
 

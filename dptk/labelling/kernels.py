@@ -23,9 +23,7 @@ SLOTS = Slots(
     numbers=("dir", "dist", "ls.label", "child.label", "child.dir", "sibling.label", "sibling.dir"),
 )
 _D, _H, _G, _LS, _RS, _LC, _RC, _CHILD, _SIBLING = range(len(SLOTS.words))
-_DIR, _DIST, _LS_LABEL, _CHILD_LABEL, _CHILD_DIR, _SIBLING_LABEL, _SIBLING_DIR = map(
-    SLOTS.index, SLOTS.numbers
-)
+_DIR, _DIST, _LS_LABEL, _CHILD_LABEL, _CHILD_DIR, _SIBLING_LABEL, _SIBLING_DIR = map(SLOTS.index, SLOTS.numbers)
 MAX_RELATIVES = 12  # children read, and siblings read on either side: time stays linear
 
 
@@ -64,9 +62,7 @@ class Lesson(NamedTuple):
 
 
 @helper
-def _features(
-    model: Classifier, tokens: Hashes, heads: Ints, labels: Ints, word: int, space: Workspace
-) -> int:
+def _features(model: Classifier, tokens: Hashes, heads: Ints, labels: Ints, word: int, space: Workspace) -> int:
     family, state, head = space.family, space.state, heads[word - 1]
     width, left = len(space.scores), family.previous_sibling[word]
     state[_D], state[_H], state[_G] = word, head, heads[head - 1] if head else NONE
@@ -93,9 +89,7 @@ def _features(
                 break
             state[_SIBLING], state[_SIBLING_DIR] = sibling, 2 * rightwards + (sibling > head)
             state[_SIBLING_LABEL] = NONE if rightwards else labels[sibling - 1]
-            count += extract(
-                model.sibling, tokens, state, space.hashes, model.weights, width, space.rows[count:]
-            )
+            count += extract(model.sibling, tokens, state, space.hashes, model.weights, width, space.rows[count:])
             sibling = following[sibling]
     return count
 
@@ -123,11 +117,7 @@ def label_sentences(model: Classifier, arcs: Arcs, space: Workspace) -> None:
     for sentence in range(len(arcs.bounds) - 1):
         first, last = arcs.bounds[sentence], arcs.bounds[sentence + 1]
         first_row, last_row = token_rows(arcs.bounds, sentence)
-        tokens, heads, labels = (
-            arcs.tokens[first_row:last_row],
-            arcs.heads[first:last],
-            arcs.labels[first:last],
-        )
+        tokens, heads, labels = (arcs.tokens[first_row:last_row], arcs.heads[first:last], arcs.labels[first:last])
         for rank in range(link_family(heads, space.family)):
             word = space.family.bottom_up[rank]
             count = _features(model, tokens, heads, labels, word, space)
@@ -145,11 +135,7 @@ def learn_labels(
     for sentence in order:
         first, last = arcs.bounds[sentence], arcs.bounds[sentence + 1]
         first_row, last_row = token_rows(arcs.bounds, sentence)
-        tokens, heads, labels = (
-            arcs.tokens[first_row:last_row],
-            arcs.heads[first:last],
-            arcs.labels[first:last],
-        )
+        tokens, heads, labels = (arcs.tokens[first_row:last_row], arcs.heads[first:last], arcs.labels[first:last])
         updated = False
         for rank in range(link_family(heads, space.family)):
             word = space.family.bottom_up[rank]

@@ -49,9 +49,7 @@ class Inventory(Section):
     labels: list[str] = Field(min_length=1)
     root_labels: list[str]
     inner_labels: list[str]
-    mark_column: (
-        str  # a lift mark names this column of the true head: DEPREL, or a tag if there are no labels
-    )
+    mark_column: str  # a lift mark names this column of the true head: DEPREL, or a tag if there are no labels
     marks: list[str]
 
     @staticmethod
@@ -142,6 +140,4 @@ class LabelLearner:
         self._lesson = Lesson(label_ids, marks, float(config.margin), float(config.dropout), seed)
 
     def learn(self, sentences: Ints) -> int:
-        return learn_labels(
-            self._classifier, self._arcs, self._lesson, sentences, self._space, self.perceptron
-        )
+        return learn_labels(self._classifier, self._arcs, self._lesson, sentences, self._space, self.perceptron)

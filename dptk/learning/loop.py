@@ -49,11 +49,12 @@ def run_epochs(
     epochs: int,
     seed: int,
     threads: int,
-    stage: str = "",
+    stage: str | None = "",
 ) -> Outcome:
     """Train independent learners, side by side, on sentences of the given lengths.
 
     The epoch kept is the first whose scores from `evaluate` have the highest sum; without it, the last.
+    `stage` names the training in its messages; None keeps it silent.
     """
     shuffler = np.random.RandomState(np.random.MT19937(seed))  # its streams never change with numpy
     batch_count = int(lengths.sum()) // _BATCH_WORDS + 1
@@ -62,7 +63,7 @@ def run_epochs(
         started, updates = time.perf_counter(), 0
         title = f"{stage} epoch {epoch:>{len(str(epochs))}}/{epochs}".lstrip()
         order = shuffler.permutation(len(lengths)).astype(np.int32)
-        with progress(title, "sentences", len(order)) as advance:
+        with progress(title, "sentences", len(order), shown=stage is not None) as advance:
             for batch in np.array_split(order, batch_count):
                 first, *_ = ordered_map(partial(_learn, batch), learners, threads)
                 updates += first
@@ -73,11 +74,9 @@ def run_epochs(
             scores = evaluate(weights) if evaluate else {}
             if best is None or sum(scores.values()) > sum(best.dev_scores.values()):
                 best = Outcome(weights, epoch, scores)
-        report = [
-            title,
-            f"updates {100 * updates / len(order):5.1f}%",
-        ]
+        report = [title, f"updates {100 * updates / len(order):5.1f}%"]
         report += [f"dev {name.upper()} {score:.2f}" for name, score in scores.items()]
-        log.info("  ".join([*report, f"{time.perf_counter() - started:.1f} s"]))
+        if stage is not None:
+            log.info("  ".join([*report, f"{time.perf_counter() - started:.1f} s"]))
     assert best is not None
     return best

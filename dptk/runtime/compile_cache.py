@@ -73,11 +73,10 @@ def _begin_compiling() -> None:
                 entry.unlink()
 
 
-@cache
-def _compile_lock(folder: Path) -> Any:
+def _lock(path: Path) -> Any:
     from filelock import FileLock
 
-    return FileLock(folder / "compile.lock", timeout=_LOCK_SECONDS, thread_local=False)
+    return FileLock(path, timeout=_LOCK_SECONDS)
 
 
 def _defining_modules(argument_type: Any) -> Iterator[str]:
@@ -98,13 +97,7 @@ class KernelCache(NullCache):
     def _entry_name(self, signature: tuple[Any, ...]) -> str:
         modules = {self._function.__module__}.union(*map(_defining_modules, signature))
         versions = sys.version, numba.__version__, np.__version__, numba.config.BOUNDSCHECK
-        key = (
-            self._function.__module__,
-            signature,
-            fingerprint(modules),
-            self._codegen.magic_tuple(),
-            versions,
-        )
+        key = (self._function.__module__, signature, fingerprint(modules), self._codegen.magic_tuple(), versions)
         return f"{self._function.__name__}-{hashlib.sha256(repr(key).encode()).hexdigest()[:32]}.kernel"
 
     def _read(self, signature: tuple[Any, ...]) -> bytes | None:
@@ -123,14 +116,16 @@ class KernelCache(NullCache):
 
     @contextmanager
     def turn_to_compile(self, signature: tuple[Any, ...]) -> Iterator[None]:
-        """Wait for any other process that is compiling. The lock only saves work, so it may fail."""
+        """Wait for any other process that is compiling this kernel. The lock only saves work, so it may fail."""
         with ExitStack() as held:
             folder = cache_folders()[1]
             if self._read(signature) is None:
                 _begin_compiling()
                 if folder is not None:
                     with suppress(OSError, NotImplementedError):
-                        held.enter_context(_compile_lock(folder))
+                        held.enter_context(
+                            _lock(folder / f"{self._function.__module__}.{self._function.__name__}.lock")
+                        )
             yield
 
     def load_overload(self, signature: tuple[Any, ...], target_context: Any) -> CompileResult | None:

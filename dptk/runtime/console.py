@@ -27,9 +27,9 @@ def counted(count: int, noun: str) -> str:
 
 
 @contextmanager
-def progress(title: str, unit: str, total: int | None = None) -> Iterator[Callable[[int], object]]:
+def progress(title: str, unit: str, total: int | None = None, shown: bool = True) -> Iterator[Callable[[int], object]]:
     """Yield a function that advances a progress bar, which shows on a terminal only."""
-    if not (log.isEnabledFor(logging.INFO) and sys.stderr.isatty()):
+    if not (shown and log.isEnabledFor(logging.INFO) and sys.stderr.isatty()):
         yield lambda _: None
         return
     from tqdm import tqdm

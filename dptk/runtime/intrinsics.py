@@ -35,15 +35,11 @@ def _row_summer(lanes: int) -> Any:
         """`total[j]` = the sum of `weights[rows[k] + j]` over k < count, for j < lanes, kept in registers."""
 
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-            table, indices, out = (
-                _data(context, builder, signature.args[k], arguments[k]) for k in (0, 1, 3)
-            )
+            table, indices, out = (_data(context, builder, signature.args[k], arguments[k]) for k in (0, 1, 3))
             running = cgutils.alloca_once_value(builder, ir.Constant(vector, [0.0] * lanes))
             with cgutils.for_range(builder, arguments[2]) as loop:
                 row = builder.zext(builder.load(builder.gep(indices, [loop.index])), ir.IntType(64))
-                values = builder.load(
-                    builder.bitcast(builder.gep(table, [row]), vector.as_pointer()), align=4
-                )
+                values = builder.load(builder.bitcast(builder.gep(table, [row]), vector.as_pointer()), align=4)
                 builder.store(builder.fadd(builder.load(running), values), running)
             builder.store(builder.load(running), builder.bitcast(out, vector.as_pointer()), align=4)
 

@@ -59,9 +59,7 @@ def trees_out_of_step(
     gold: Sequence[PlacedTree], system: Sequence[PlacedTree], sentence: int, system_name: str
 ) -> DataError:
     shown = [
-        _Shown(side[sentence].where, side[sentence].tree.words())
-        if sentence < len(side)
-        else _Shown.end(len(side))
+        _Shown(side[sentence].where, side[sentence].tree.words()) if sentence < len(side) else _Shown.end(len(side))
         for side in (gold, system)
     ]
     return _out_of_step(sentence, shown[0], shown[1], system_name)
@@ -80,15 +78,11 @@ def paired_trees(
         if len(reading) >= len(gold) and not any(reading[len(gold) :]):
             return [_joined(line, system_name) for line in reading[: len(gold)]]
     system = [line[0] for line in single]
-    differing = (
-        k for k, (g, s) in enumerate(zip(gold, system, strict=False)) if g.tree.words() != s.tree.words()
-    )
+    differing = (k for k, (g, s) in enumerate(zip(gold, system, strict=False)) if g.tree.words() != s.tree.words())
     raise trees_out_of_step(gold, system, next(differing, min(len(gold), len(system))), system_name)
 
 
 def _joined(pieces: Sequence[PlacedTree], system_name: str) -> PlacedTree:
     if len(pieces) == 1:
         return pieces[0]
-    return PlacedTree(
-        Tree(NO_BRACKET, [piece.tree for piece in pieces]), pieces[0].where if pieces else system_name
-    )
+    return PlacedTree(Tree(NO_BRACKET, [piece.tree for piece in pieces]), pieces[0].where if pieces else system_name)

@@ -47,12 +47,7 @@ def confusions(arcs: Arcs) -> list[Row]:
     confused = arcs.scored & ~arcs.has_label
     attached = pairs(confused & arcs.has_head)
     return [
-        {
-            "gold_label": gold.names[g],
-            "predicted_label": system.names[s],
-            "count": n,
-            "head_correct": attached[g, s],
-        }
+        {"gold_label": gold.names[g], "predicted_label": system.names[s], "count": n, "head_correct": attached[g, s]}
         for (g, s), n in pairs(confused).most_common()
     ]
 
@@ -74,9 +69,7 @@ def by_tag(arcs: Arcs) -> list[Row]:
 
 def _length_bins(corpus: Corpus) -> Categories:
     lengths = np.where(corpus.heads > 0, np.maximum(np.abs(corpus.heads - corpus.positions), 1), 0)
-    return Categories(
-        ["root", *range_names(_ARC_LENGTHS)], np.digitize(lengths, _ARC_LENGTHS).astype(np.int32)
-    )
+    return Categories(["root", *range_names(_ARC_LENGTHS)], np.digitize(lengths, _ARC_LENGTHS).astype(np.int32))
 
 
 def by_arc_length(arcs: Arcs) -> list[Row]:
@@ -122,9 +115,7 @@ def coordination(arcs: Arcs) -> list[Row]:
             "conjunctions": len(conjunctions),
             "head_accuracy": percent(has_head.sum(), len(conjunctions)),
             **retrieval(correct.sum(), gold.sum(), system.sum()),
-            "complete": percent(
-                (has_head & (correct == gold) & (correct == system)).sum(), len(conjunctions)
-            ),
+            "complete": percent((has_head & (correct == gold) & (correct == system)).sum(), len(conjunctions)),
         }
     ]
 

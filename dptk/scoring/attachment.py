@@ -40,11 +40,7 @@ class AttachmentComparison:
     def measures(self) -> Mapping[str, Measure]:
         arcs = self.arcs
         words, ones = arcs.count(arcs.scored), np.ones(len(arcs.gold), np.int64)
-        attached, labelled, is_root = (
-            arcs.count(arcs.has_head),
-            arcs.count(arcs.is_right),
-            arcs.gold.heads == 0,
-        )
+        attached, labelled, is_root = (arcs.count(arcs.has_head), arcs.count(arcs.is_right), arcs.gold.heads == 0)
         return {
             "uas": Measure(attached, words),
             "las": Measure(labelled, words),

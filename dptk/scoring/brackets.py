@@ -133,9 +133,7 @@ class BracketComparison:
             labels.update(bracket.label for bracket in brackets)
         crossing = _crossing(gold, system, len(pairs))
         tagged = sum(parameters.same_label(g.label, s.label) for g, s in pairs)
-        return _Counts(
-            Status.VALID, length, len(gold), len(system), len(matched), crossing, len(pairs), tagged
-        )
+        return _Counts(Status.VALID, length, len(gold), len(system), len(matched), crossing, len(pairs), tagged)
 
     @cached_property
     def measures(self) -> Mapping[str, Measure]:
@@ -180,9 +178,7 @@ class BracketComparison:
     def _by_label(self) -> list[Row]:
         """Labels that count as equal share a row."""
         row_of = {second: first for first, second in sorted(self.parameters.equal_labels)}
-        matched, gold, system = (
-            Counter(row_of.get(x, x) for x in labels.elements()) for labels in self._labels
-        )
+        matched, gold, system = (Counter(row_of.get(x, x) for x in labels.elements()) for labels in self._labels)
         names = sorted({*gold, *system}, key=lambda name: (-gold[name], name))
         return [{"label": name, **retrieval(matched[name], gold[name], system[name])} for name in names]
 

@@ -9,6 +9,7 @@ import numpy as np
 from dptk.corpus.constituents import Tree
 from dptk.corpus.corpus import Column, Corpus
 from dptk.corpus.trees import require_trees
+from dptk.forest.file import is_forest_file
 from dptk.formats.reading import Reader, Source
 from dptk.formats.source import source_name
 from dptk.formats.writing import losses, warn_of_losses, write_corpus, write_trees
@@ -18,10 +19,12 @@ from dptk.runtime.errors import ConfigError
 from dptk.scoring.alignment import PlacedTree, paired_trees, require_same_words, trees_out_of_step
 from dptk.scoring.attachment import AttachmentComparison, scored_words
 from dptk.scoring.brackets import NO_BRACKET, BracketComparison, Status
+from dptk.scoring.candidates import ForestInput, best_parses
 from dptk.scoring.evalb_parameters import DEFAULT_PARAMETERS, Parameters, read_parameters
 from dptk.scoring.measures import Comparison
 
 Named = tuple[str, Iterable[Source]]
+SystemInput = tuple[str, Iterable[Source] | ForestInput]
 
 
 class Evaluation(Protocol):
@@ -29,6 +32,7 @@ class Evaluation(Protocol):
     settings: Mapping[str, int]  # what a reader of the scores needs to know, beside the convention
     headline: Sequence[str]  # the measures that are tested for significance and broken down by sentence
     names: list[str]
+    sizes: list[Mapping[str, float]]  # of each system that is a forest or a k-best list
 
     @property
     def comparisons(self) -> Sequence[Comparison]: ...
@@ -44,7 +48,8 @@ def _corpus(sources: Iterable[Source]) -> Corpus:
 class _Dependencies:
     headline: Sequence[str] = ("uas", "las")
 
-    def __init__(self, gold_input: Named, systems: Iterable[Named], convention: str) -> None:
+    def __init__(self, gold_input: Named, systems: Iterable[SystemInput], convention: str, choose: bool) -> None:
+        self.sizes: list[Mapping[str, float]] = []
         self.convention = convention
         self.settings: Mapping[str, int] = {}
         gold = _corpus(gold_input[1])
@@ -54,12 +59,12 @@ class _Dependencies:
         self.names: list[str] = []
         self.comparisons: list[AttachmentComparison] = []
         for name, sources in systems:
-            system = _corpus(sources)
+            parses = sources if isinstance(sources, ForestInput) else _corpus(sources)
+            system, sizes = best_parses(gold, scored_words(gold, convention), parses, name, choose)
+            self.sizes.append(sizes)
             require_same_words(gold, system, name)
             if gold.filled(Column.DEPREL).any() != system.filled(Column.DEPREL).any():
-                log.warning(
-                    f"{name}: only one of this and the gold file has labels; ignore the labelled scores"
-                )
+                log.warning(f"{name}: only one of this and the gold file has labels; ignore the labelled scores")
             self.names.append(name)
             self.comparisons.append(AttachmentComparison(gold, system, convention))
 
@@ -86,6 +91,7 @@ class _Constituents:
         gold = list(chain.from_iterable(_tree_lines(gold_input[1])))
         self.names: list[str] = []
         self.comparisons: list[BracketComparison] = []
+        self.sizes: list[Mapping[str, float]] = []
         self._parses: list[list[Tree]] = []
         for name, sources in systems:
             system = paired_trees(gold, list(_tree_lines(sources)), name)
@@ -103,12 +109,11 @@ class _Constituents:
                 )
             self.names.append(name)
             self.comparisons.append(comparison)
+            self.sizes.append({})
 
     def chosen_parses(self, choices: Longs, format_name: str | None) -> bytes:
         if format_name not in (None, "ptb"):
-            raise ConfigError(
-                f"the oracle's trees are ptb, not {format_name}; name the file .ptb, and convert it"
-            )
+            raise ConfigError(f"the oracle's trees are ptb, not {format_name}; name the file .ptb, and convert it")
         trees = (self._parses[system][sentence] for sentence, system in enumerate(choices))
         return write_trees(
             tree.with_children(tree.children, "") if tree.label == NO_BRACKET else tree for tree in trees
@@ -127,16 +132,25 @@ def evaluate_files(
     system_paths: Sequence[str],
     convention: str | None = None,
     parameter_file: str | None = None,
+    choose: bool = False,
 ) -> Evaluation:
-    """Without a convention, bracketed trees on both sides get `evalb` and anything else `ud`."""
+    """Without a convention, bracketed trees on both sides get `evalb` and anything else `ud`.
+
+    With `choose`, a forest or a k-best list stands for its best parse of each sentence.
+    """
     if parameter_file and convention not in (None, "evalb"):
         raise ConfigError(f"--param is for the convention evalb, not {convention}; drop one of them")
     parameters = read_parameters(parameter_file) if parameter_file else DEFAULT_PARAMETERS
     gold_format, gold = _first_format(reader.sources([gold_path]))
+    if any(map(is_forest_file, system_paths)):
+        if convention == "evalb" or parameter_file:
+            raise ConfigError("a forest holds dependency trees; choose a convention other than evalb")
+        inputs = [(source_name(p), ForestInput(p) if is_forest_file(p) else reader.sources([p])) for p in system_paths]
+        return _Dependencies((source_name(gold_path), gold), inputs, convention or "ud", choose)
     system_format, first_system = _first_format(reader.sources(system_paths[:1]))
     sources = [first_system, *(reader.sources([path]) for path in system_paths[1:])]
     systems = zip(map(source_name, system_paths), sources, strict=True)
     are_bracketed = gold_format == "ptb" and system_format in ("ptb", None)
     if convention == "evalb" or parameter_file or (convention is None and are_bracketed):
         return _Constituents((source_name(gold_path), gold), systems, parameters)
-    return _Dependencies((source_name(gold_path), gold), systems, convention or "ud")
+    return _Dependencies((source_name(gold_path), gold), systems, convention or "ud", choose)

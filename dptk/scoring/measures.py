@@ -31,9 +31,7 @@ class Measure(NamedTuple):
         return self.part if self.whole is None else self.scale * quotients(self.part, self.whole)
 
     def only(self, sentences: Flags) -> "Measure":
-        return Measure(
-            self.part * sentences, None if self.whole is None else self.whole * sentences, self.scale
-        )
+        return Measure(self.part * sentences, None if self.whole is None else self.whole * sentences, self.scale)
 
 
 class Comparison(Protocol):

@@ -10,9 +10,7 @@ from dptk.scoring.measures import Comparison, Measure, Numbers
 
 def best_candidates(candidates: Sequence[Comparison]) -> Longs:
     """For each sentence, the index of its best parse. The earliest wins a tie."""
-    merits = np.array(
-        [candidate.merits for candidate in candidates], np.float64
-    )  # [candidate, merit, sentence]
+    merits = np.array([candidate.merits for candidate in candidates], np.float64)  # [candidate, merit, sentence]
     return np.lexsort(-merits.transpose(1, 0, 2)[::-1], axis=0)[0]
 
 

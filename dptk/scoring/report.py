@@ -12,6 +12,7 @@ from dptk.runtime.arrays import Longs
 from dptk.runtime.console import counted
 from dptk.runtime.errors import ConfigError
 from dptk.scoring.brackets import SHORT
+from dptk.scoring.candidates import SIZES
 from dptk.scoring.evaluation import Evaluation
 from dptk.scoring.measures import Comparison, Row, range_names, values
 from dptk.scoring.names import BREAKDOWNS
@@ -20,18 +21,7 @@ from dptk.scoring.significance import CONFIDENCE, confidence_intervals, paired_p
 from dptk.scoring.tables import Cell, Probability, Table, render
 
 _SENTENCE_LENGTHS = (1, 11, 21, 31, 41, 51)
-_SHOWN_FOR_ARCS = (
-    "uas",
-    "las",
-    "complete",
-    "root",
-    "label_accuracy",
-    "mean_uas",
-    "mean_las",
-    "clas",
-    "mlas",
-    "blex",
-)
+_SHOWN_FOR_ARCS = ("uas", "las", "complete", "root", "label_accuracy", "mean_uas", "mean_las", "clas", "mlas", "blex")
 _SHOWN_FOR_BRACKETS = ("recall", "precision", "f1", "complete", "tagging_accuracy")
 _TITLES = {
     **{name: name.upper() for name in ("uas", "las", "clas", "mlas", "blex", "f1")},
@@ -79,9 +69,7 @@ def _by_sentence(comparison: Comparison, headline: Sequence[str]) -> list[Row]:
     ]
 
 
-def _breakdowns(
-    evaluation: Evaluation, comparison: Comparison, wanted: Sequence[str]
-) -> dict[str, list[Row]]:
+def _breakdowns(evaluation: Evaluation, comparison: Comparison, wanted: Sequence[str]) -> dict[str, list[Row]]:
     offered: Mapping[str, Callable[[], list[Row]]] = {
         **comparison.breakdowns,
         "sentence-length": partial(_by_sentence_length, comparison, evaluation.headline),
@@ -107,22 +95,17 @@ class Report:
     def add_significance(self, samples: int, seed: int) -> None:
         """An interval for each headline score, and a p-value for each system against the first."""
         self.samples, headline = samples, self.evaluation.headline
-        systems = [
-            [comparison.measures[key] for key in headline] for comparison in self.evaluation.comparisons
-        ]
+        systems = [[comparison.measures[key] for key in headline] for comparison in self.evaluation.comparisons]
         for result, measures in zip(self.results, systems, strict=True):
-            for key, (low, high) in zip(
-                headline, confidence_intervals(measures, samples, seed).tolist(), strict=True
-            ):
+            for key, (low, high) in zip(headline, confidence_intervals(measures, samples, seed).tolist(), strict=True):
                 result.scores |= {f"{key}_low": low, f"{key}_high": high}
             if result is not self.results[0]:
                 p_values = paired_p_values(systems[0], measures, samples, seed).tolist()
-                result.scores |= {
-                    f"{key}_p": Probability(p) for key, p in zip(headline, p_values, strict=True)
-                }
+                result.scores |= {f"{key}_p": Probability(p) for key, p in zip(headline, p_values, strict=True)}
 
     def add_oracle(self, choices: Longs) -> None:
-        self.results.append(Result("oracle", values(oracle_measures(self.evaluation.comparisons, choices))))
+        scores, sizes = values(oracle_measures(self.evaluation.comparisons, choices)), self.evaluation.sizes
+        self.results.append(Result("oracle", {**scores, **(sizes[0] if len(sizes) == 1 else {})}))
 
     def as_json(self, results: Sequence[Result]) -> str:
         """An object for one result, and a list of named ones for several."""
@@ -130,14 +113,13 @@ class Report:
         for result in results:
             data: dict[str, Any] = {"system": result.name} if len(results) > 1 else {}
             data |= {**result.scores, "convention": self.evaluation.convention, **self.evaluation.settings}
-            objects.append(
-                data | {f"by_{k.replace('-', '_')}": rows for k, rows in result.breakdowns.items()}
-            )
+            objects.append(data | {f"by_{k.replace('-', '_')}": rows for k, rows in result.breakdowns.items()})
         return json.dumps(objects if len(objects) > 1 else objects[0], indent=2) + "\n"
 
     def as_tables(self, style: str) -> str:
         tables = [self._scores()]
         tables += [self._evalb_summary()] if self.evaluation.convention == "evalb" else []
+        tables += [self._sizes()] if any(self.evaluation.sizes) else []
         tables += [self._significance()] if self.samples else []
         return render([*tables, *map(self._breakdown, self.results[0].breakdowns)], style)
 
@@ -153,6 +135,14 @@ class Report:
             [[result.name, *(result.scores[key] for key in keys)] for result in self.results],
         )
 
+    def _sizes(self) -> Table:
+        rows = zip(self.evaluation.names, self.evaluation.sizes, strict=True)
+        return self._table(
+            "forests and k-best lists, for each sentence",
+            ["system", *map(_title, SIZES)],
+            [[name, *(sizes[key] for key in SIZES)] for name, sizes in rows if sizes],
+        )
+
     def _evalb_summary(self) -> Table:
         keys = [key.removeprefix(SHORT) for key in self.results[0].scores if key.startswith(SHORT)]
         short = f"len<={self.evaluation.settings['cutoff_length']}"
@@ -160,10 +150,7 @@ class Report:
         return self._table(
             "summary",
             ["measure", *(prefix + subset for prefix in prefixes for subset in ("all", short))],
-            [
-                [_title(key), *(r.scores[subset + key] for r in self.results for subset in ("", SHORT))]
-                for key in keys
-            ],
+            [[_title(key), *(r.scores[subset + key] for r in self.results for subset in ("", SHORT))] for key in keys],
         )
 
     def _significance(self) -> Table:
@@ -184,12 +171,8 @@ class Report:
         for result in self.results:
             for row in result.breakdowns[name]:
                 group = tuple(cell for key, cell in row.items() if isinstance(cell, str) or key == "sentence")
-                groups.setdefault(group, []).append(
-                    {"system": result.name, **row} if len(self.results) > 1 else row
-                )
+                groups.setdefault(group, []).append({"system": result.name, **row} if len(self.results) > 1 else row)
         rows = [row for group in groups.values() for row in group]
         return self._table(
-            _CAPTIONS[name],
-            list(map(_title, rows[0] if rows else ["none"])),
-            [list(r.values()) for r in rows],
+            _CAPTIONS[name], list(map(_title, rows[0] if rows else ["none"])), [list(r.values()) for r in rows]
         )

@@ -32,12 +32,8 @@ def confidence_intervals(measures: Sequence[Measure], samples: int, seed: int) -
     table, random, sums = _table(measures), np.random.default_rng(seed), []
     sentences = len(table)
     for size in _batch_sizes(samples, sentences):
-        drawn = (
-            random.integers(max(sentences, 1), size=(size, sentences)) + sentences * np.arange(size)[:, None]
-        )
-        sums.append(
-            np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape).astype(float) @ table
-        )
+        drawn = random.integers(max(sentences, 1), size=(size, sentences)) + sentences * np.arange(size)[:, None]
+        sums.append(np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape).astype(float) @ table)
     tail = (100 - CONFIDENCE) / 2
     return np.percentile(_scores(np.concatenate(sums)), [tail, 100 - tail], axis=0).T
 
@@ -50,7 +46,5 @@ def paired_p_values(first: Sequence[Measure], second: Sequence[Measure], samples
     observed, as_large = np.abs(_scores(sums[0]) - _scores(sums[1])), np.zeros(len(first))
     for size in _batch_sizes(samples, len(change)):
         swapped = random.integers(2, size=(size, len(change)), dtype=np.bool_).astype(float) @ change
-        as_large += (np.abs(_scores(sums[0] + swapped) - _scores(sums[1] - swapped)) >= observed - _TIE).sum(
-            axis=0
-        )
+        as_large += (np.abs(_scores(sums[0] + swapped) - _scores(sums[1] - swapped)) >= observed - _TIE).sum(axis=0)
     return (as_large + 1) / (samples + 1)

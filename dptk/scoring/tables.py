@@ -51,9 +51,7 @@ def _aligned(table: Table, escape: Callable[[str], str] = str) -> list[list[str]
         widths = list(map(_width, column))
         widest = max(widths)
         padding = [" " * (widest - width) for width in widths]
-        columns.append(
-            [cell + pad if is_text else pad + cell for cell, pad in zip(column, padding, strict=True)]
-        )
+        columns.append([cell + pad if is_text else pad + cell for cell, pad in zip(column, padding, strict=True)])
     return [list(row) for row in zip(*columns, strict=True)]
 
 
@@ -68,8 +66,7 @@ def _escape_markdown(text: str) -> str:
 def _markdown(table: Table) -> list[str]:
     titles, *rows = _aligned(table, _escape_markdown)
     rule = [
-        "-" * max(len(t) - 1, 2) + ("-" if is_text else ":")
-        for t, is_text in zip(titles, table.is_text, strict=True)
+        "-" * max(len(t) - 1, 2) + ("-" if is_text else ":") for t, is_text in zip(titles, table.is_text, strict=True)
     ]
     return [*(f"| {' | '.join(row)} |" for row in (titles, rule, *rows)), "", _escape_markdown(table.note)]
 
@@ -103,9 +100,7 @@ _LATEX_ESCAPES = str.maketrans(
 
 
 def _latex(table: Table) -> list[str]:
-    titles, *rows = (
-        " & ".join(row) + r" \\" for row in _aligned(table, lambda t: t.translate(_LATEX_ESCAPES))
-    )
+    titles, *rows = (" & ".join(row) + r" \\" for row in _aligned(table, lambda t: t.translate(_LATEX_ESCAPES)))
     return [
         r"\begin{table}",
         r"\centering",

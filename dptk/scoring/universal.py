@@ -55,17 +55,8 @@ def universal_measures(arcs: Arcs) -> dict[str, Measure]:
         "mlas": is_flawless & _has_function_words(arcs, is_flawless),
         "blex": arcs.is_right & lemma,
     }
-    accuracies = {
-        "upos": upos,
-        "xpos": xpos,
-        "ufeats": features,
-        "alltags": upos & xpos & features,
-        "lemmas": lemma,
-    }
+    accuracies = {"upos": upos, "xpos": xpos, "ufeats": features, "alltags": upos & xpos & features, "lemmas": lemma}
     return {
-        **{
-            name: Measure(2 * arcs.count(right & is_content), content_words)
-            for name, right in f_scores.items()
-        },
+        **{name: Measure(2 * arcs.count(right & is_content), content_words) for name, right in f_scores.items()},
         **{name: Measure(arcs.count(right), gold.lengths) for name, right in accuracies.items()},
     }

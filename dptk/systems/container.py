@@ -24,9 +24,7 @@ def _checksum(header: dict[str, Any], tensors: Tensors) -> str:
     return digest.hexdigest()
 
 
-def write_container(
-    path: str | Path, kind: str, version: int, header: dict[str, Any], tensors: Tensors
-) -> None:
+def write_container(path: str | Path, kind: str, version: int, header: dict[str, Any], tensors: Tensors) -> None:
     header = json.loads(json.dumps({"kind": kind, "format_version": version, **header}))
     arrays = {name: np.ascontiguousarray(array) for name, array in tensors.items()}
     header["checksum"] = _checksum(header, arrays)
@@ -42,11 +40,7 @@ def read_container(path: str | Path, kind: str, newest_version: int) -> tuple[di
     try:
         with safe_open(path, framework="numpy") as file:
             header = json.loads((file.metadata() or {})[_KEY])
-            found_kind, version, checksum = (
-                header["kind"],
-                int(header["format_version"]),
-                header.pop("checksum"),
-            )
+            found_kind, version, checksum = (header["kind"], int(header["format_version"]), header.pop("checksum"))
             tensors = {name: file.get_tensor(name) for name in file.keys()}  # noqa: SIM118
     except (SafetensorError, OSError, KeyError, TypeError, ValueError) as error:
         cause = f"not a dptk {kind}, or a truncated one; check the path, or copy the file again"

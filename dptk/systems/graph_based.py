@@ -1,14 +1,15 @@
 """The Eisner and spanning-tree parsers."""
 
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
 
-from dptk.config.schema import Section
+from dptk.config.schema import Section, SystemConfig
 from dptk.corpus.corpus import Corpus
 from dptk.features.weights import Tensors, pack, unpack
 from dptk.graph.candidates import Candidates
+from dptk.graph.forests import ForestConfig, Trimming
 from dptk.graph.parser import GraphLearner, GraphParser, LengthConfig
 from dptk.graph.parts import MODEL_1, MODEL_2
 from dptk.graph.pruning import Pruner, PrunerLearner, PruningConfig
@@ -31,9 +32,7 @@ class EisnerParts(Section):
 
 
 class SpanningTreeParts(Section):
-    order: Literal[1, 2] = Field(
-        1, description="1: Chu-Liu-Edmonds. 2: the approximate search with siblings."
-    )
+    order: Literal[1, 2] = Field(1, description="1: Chu-Liu-Edmonds. 2: the approximate search with siblings.")
 
     @property
     def factorisation(self) -> int:
@@ -43,6 +42,7 @@ class SpanningTreeParts(Section):
 class GraphConfig(DependencyConfig):
     train: PartTrainConfig = PartTrainConfig()
     search: LengthConfig = LengthConfig()
+    forest: ForestConfig = ForestConfig()
     features: PartFeatures
     pruning: PruningConfig
 
@@ -56,8 +56,14 @@ class SpanningTreeConfig(GraphConfig):
 
 
 class EisnerModel(DependencyModel):
-    config_class: Any = EisnerConfig
-    parse_time_keys = ("search", "pruning.threshold", "pruning.max_heads")
+    config_class: ClassVar[type[SystemConfig]] = EisnerConfig
+    parse_time_keys: ClassVar[tuple[str, ...]] = (
+        "search",
+        "forest.threshold",
+        "forest.k",
+        "pruning.threshold",
+        "pruning.max_heads",
+    )
     config: EisnerConfig | SpanningTreeConfig
     finder: GraphParser
 
@@ -68,6 +74,9 @@ class EisnerModel(DependencyModel):
     def new_finder(self) -> GraphParser:
         config, trees = self.config, TreeClass(self.is_projective, self.facts.single_root)
         pruner = Pruner(config.pruning, self.facts.filled, trees) if config.pruning.enabled else None
+        trimming = Trimming(
+            config.forest.scale / (config.train.margin or 1), float(config.forest.threshold), config.forest.k
+        )
         return GraphParser(
             config.parts.factorisation,
             trees,
@@ -75,14 +84,17 @@ class EisnerModel(DependencyModel):
             self.facts.filled,
             config.search.max_length,
             pruner,
+            trimming,
         )
+
+    @property
+    def default_scale(self) -> float:
+        return self.finder.trimming.scale
 
     def _train_pruner(self, pruner: Pruner, data: TrainingData) -> None:
         learner = PrunerLearner(pruner, data.corpus, data.heads)
         epochs, seed = pruner.config.epochs, self.config.seed
-        outcome = run_epochs(
-            [learner], data.corpus.lengths, None, epochs=epochs, seed=seed, threads=1, stage="pruner"
-        )
+        outcome = run_epochs([learner], data.corpus.lengths, None, epochs=epochs, seed=seed, threads=1, stage="pruner")
         pruner.weights = outcome.weights[0]
         if data.dev:
             dev = Corpus.join(data.dev)
@@ -101,16 +113,11 @@ class EisnerModel(DependencyModel):
         if self.finder.pruner:
             self._train_pruner(self.finder.pruner, data)
         candidates = self._candidates(data.corpus, data.threads)
-        return GraphLearner(
-            self.finder, data.corpus, data.heads, candidates, self.config.train, self.config.seed
-        )
+        return GraphLearner(self.finder, data.corpus, data.heads, candidates, self.config.train, self.config.seed)
 
     def save(self) -> tuple[dict[str, Any], Tensors]:
         facts, tensors = super().save()
-        return facts, {
-            **tensors,
-            **(pack("pruner", self.finder.pruner.weights) if self.finder.pruner else {}),
-        }
+        return facts, {**tensors, **(pack("pruner", self.finder.pruner.weights) if self.finder.pruner else {})}
 
     def restore(self, tensors: Tensors) -> None:
         super().restore(tensors)

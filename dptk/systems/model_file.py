@@ -35,9 +35,7 @@ class ModelFile:
         try:
             return ModelFile(str(path), header, tensors, system_config(Settings(header["config"])))
         except ConfigError as error:
-            cause = (
-                f"written by dptk {header['dptk_version']}, with settings that this one lacks; upgrade dptk"
-            )
+            cause = f"written by dptk {header['dptk_version']}, with settings that this one lacks; upgrade dptk"
             raise DataError(cause, str(path)) from error
 
     def _reconfigured(self, defaults: Settings, overrides: Settings) -> SystemConfig:

@@ -1,12 +1,16 @@
 """Parse a stream of sentences with any model."""
 
+import time
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack
 
 from dptk.corpus.corpus import Column, Corpus
-from dptk.formats.enhanced import look_for_empty_nodes, with_tree_as_graph
-from dptk.runtime.console import log
+from dptk.forest.file import FOREST_END, forest_header
+from dptk.formats.enhanced import look_for_empty_nodes
+from dptk.formats.sink import open_output
+from dptk.runtime.console import counted, log, progress
 from dptk.runtime.threads import ordered_map
-from dptk.systems.protocol import Model
+from dptk.systems.protocol import Extras, Model, Output
 
 _CHANCE = 1e-3  # a column counts as missing if so many empty fields were less likely than this in training
 
@@ -30,9 +34,7 @@ def _warning_of_empty_columns(model: Model, batches: Iterable[Corpus]) -> Iterat
         empty = [
             column
             for column, share in unreported.items()
-            if column != Column.FORM
-            and (1 - share) ** batch.word_count < _CHANCE
-            and not batch.filled(column).any()
+            if column != Column.FORM and (1 - share) ** batch.word_count < _CHANCE and not batch.filled(column).any()
         ]
         if empty:
             log.warning(f"{batch.location(0)}: {_describe_lack(batch, empty)}")
@@ -40,12 +42,27 @@ def _warning_of_empty_columns(model: Model, batches: Iterable[Corpus]) -> Iterat
         yield batch
 
 
-def parse_stream(model: Model, batches: Iterator[Corpus], threads: int) -> Iterator[Corpus]:
+def parse_stream(model: Model, batches: Iterator[Corpus], threads: int, extras: Extras) -> Iterator[Output]:
     """The parsed batches, in order."""
     needs_graph, batches = look_for_empty_nodes(batches)
+    return ordered_map(model.writer(extras, needs_graph), _warning_of_empty_columns(model, batches), threads)
 
-    def parse(batch: Corpus) -> Corpus:
-        parsed = model.parse(batch)
-        return with_tree_as_graph(parsed) if needs_graph else parsed
 
-    return ordered_map(parse, _warning_of_empty_columns(model, batches), threads)
+def write_outputs(model: Model, outputs: Iterable[Output], path: str | None, forest_path: str | None = None) -> None:
+    started, sentences, words = time.perf_counter(), 0, 0
+    with ExitStack() as files, progress("parsing", "words") as advance:
+        stream = files.enter_context(open_output(path))
+        forests = files.enter_context(open_output(forest_path)) if forest_path else None
+        if forests:
+            forests.write(forest_header(model.config.system, model.first_stage))
+        for output in outputs:
+            if not (forest_path == "-" and path in (None, "-")):
+                stream.write(output.text)
+            if forests:
+                forests.write(output.forest)
+            sentences, words = sentences + output.sentences, words + output.words
+            advance(output.words)
+        if forests:
+            forests.write(FOREST_END)
+    seconds = time.perf_counter() - started
+    log.info(f"parsed {counted(sentences, 'sentence')}, {counted(words, 'word')} in {seconds:.1f} s")

@@ -1,6 +1,6 @@
 """What every trainable system implements."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 from dptk.config.schema import SystemConfig
@@ -14,6 +14,23 @@ class TrainingJob(NamedTuple):
     dev: Sequence[str] = ()
     reader: Reader = Reader()
     threads: int = 1
+
+
+class Extras(NamedTuple):
+    """What `parse` is asked to write beside one tree for each sentence."""
+
+    kbest: int | None = None
+    confidence: bool = False
+    forest: bool = False
+
+
+class Output(NamedTuple):
+    """The result for a batch of sentences."""
+
+    text: bytes
+    sentences: int
+    words: int
+    forest: bytes = b""  # a frame of a forest file
 
 
 class Model(Protocol):
@@ -30,8 +47,15 @@ class Model(Protocol):
     @classmethod
     def train(cls, config: Any, job: TrainingJob) -> "Model": ...
 
-    def parse(self, corpus: Corpus) -> Corpus:
-        """Called from several threads at once."""
+    def writer(self, extras: Extras, needs_graph: bool) -> Callable[[Corpus], Output]:
+        """A function that parses a batch, and that several threads can call at once.
+
+        Raises ConfigError for extras that the system does not offer. For `needs_graph`, see `formats.enhanced`.
+        """
+
+    @property
+    def first_stage(self) -> str:
+        """Identifies what makes its forests, if it has any."""
 
     def save(self) -> tuple[dict[str, Any], Tensors]:
         """All that `load` needs beside the config: facts that JSON can hold, and arrays."""

@@ -11,6 +11,8 @@ SYSTEMS = {
     "shift-reduce": "dptk.systems.shift_reduce:ShiftReduceModel",
     "eisner": "dptk.systems.graph_based:EisnerModel",
     "mst": "dptk.systems.graph_based:SpanningTreeModel",
+    "rerank-variational": "dptk.systems.reranking:VariationalModel",
+    "rerank-stacked": "dptk.systems.reranking:StackedModel",
 }
 
 

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from pydantic import Field
 
-from dptk.config.schema import Section
+from dptk.config.schema import Section, SystemConfig
 from dptk.features.config import FeatureConfig
 from dptk.features.language import Slots
 from dptk.systems.dependency import DependencyConfig, DependencyModel, TrainingData
@@ -28,13 +28,17 @@ class ShiftReduceConfig(DependencyConfig):
 
 
 class ShiftReduceModel(DependencyModel):
-    config_class = ShiftReduceConfig
+    config_class: ClassVar[type[SystemConfig]] = ShiftReduceConfig
     config: ShiftReduceConfig
     finder: BeamParser
 
     def new_finder(self) -> BeamParser:
         system = ArcStandard(self.config.transitions.scan, self.facts.single_root)
         return BeamParser(system, LAYOUT, self.config.features, self.config.search, self.facts.filled)
+
+    @property
+    def default_scale(self) -> float:
+        return 4 / max(self.config.train.margin, len(self.finder.program.outputs), 1)
 
     def new_learner(self, data: TrainingData) -> BeamLearner:
         return BeamLearner(self.finder, data.corpus, data.heads, self.config.train, self.config.seed)

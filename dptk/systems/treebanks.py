@@ -58,10 +58,7 @@ def make_projective(corpus: Corpus, config: TreeConfig) -> tuple[Corpus, Ints]:
     heads = lifted_heads(corpus)
     lifts = corpus.count_by_sentence(heads != corpus.heads)
     if lifts.any():
-        arcs, sentences = (
-            counted(lifts.sum(), "non-projective arc"),
-            counted(int((lifts > 0).sum()), "sentence"),
-        )
+        arcs, sentences = (counted(lifts.sum(), "non-projective arc"), counted(int((lifts > 0).sum()), "sentence"))
         log.info(f"{arcs} in {sentences}: {config.non_projective}")
     if config.non_projective == "skip":
         corpus = _require_sentences(corpus.select(np.flatnonzero(lifts == 0)), corpus.sources)

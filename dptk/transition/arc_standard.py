@@ -139,6 +139,11 @@ def _arc_of(system: ArcStandard, source: Ints, predictor: Ints, move: int) -> tu
     return predictor[S0], source[S0] if move == RIGHT else 0
 
 
+@implements(interface.head_of, ArcStandard)
+def _head_of(system: ArcStandard, state: Ints) -> int:
+    return state[S0]
+
+
 @inline
 def _dependents_in_queue(gold: Ints, state: Ints, head: int) -> int:
     count = 0
@@ -174,6 +179,4 @@ def _oracle_reduces(gold: Ints, state: Ints, move: int) -> bool:
     top, below = state[S0], state[S1]
     if below > 0 and gold[below - 1] == top:
         return True
-    return (
-        move == SHIFT and top > 0 and gold[top - 1] == below and _dependents_in_queue(gold, state, top) == 0
-    )
+    return move == SHIFT and top > 0 and gold[top - 1] == below and _dependents_in_queue(gold, state, top) == 0

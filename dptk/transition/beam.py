@@ -12,6 +12,9 @@ a later PUSH only adds a predictor to it.
 
 from typing import NamedTuple
 
+import numpy as np
+
+from dptk.corpus.text import scramble
 from dptk.corpus.trees import NONE
 from dptk.features.attributes import token_rows
 from dptk.features.hashing import Program, find_rows, read_atoms
@@ -20,20 +23,10 @@ from dptk.runtime.intrinsics import sum_4_columns
 from dptk.runtime.jit import helper, inline, kernel, wide
 from dptk.transition import agenda
 from dptk.transition.chart import Chart, Path, trace_best, write_heads
-from dptk.transition.system import (
-    MOVES,
-    POP,
-    PUSH,
-    System,
-    apply,
-    cost,
-    is_legal,
-    kind_of,
-    start,
-    step_count,
-)
+from dptk.transition.system import MOVES, POP, PUSH, System, apply, cost, head_of, is_legal, kind_of, start, step_count
 
 ANY_MOVE = -1
+UNFORCED = (NONE, NONE, NONE)
 
 
 class Task(NamedTuple):
@@ -51,10 +44,10 @@ def begin(system: System, task: Task, chart: Chart) -> None:
     start(system, len(task.gold), chart.slots[0])
     axiom = chart.states[0]
     axiom["prefix"] = axiom["inside"] = 0
-    axiom["source"] = axiom["predictor"] = axiom["move"] = axiom["links"] = NONE
+    axiom["source"] = axiom["predictor"] = axiom["move"] = axiom["links"] = axiom["merges"] = NONE
     axiom["signature"] = read_atoms(task.program, task.tokens, chart.slots[0], chart.hashes)
     find_rows(task.program, chart.hashes, task.weights, MOVES, chart.rows[0])
-    chart.step_starts[0], chart.step_starts[1] = 0, 1
+    chart.step_starts[0], chart.step_starts[1], chart.merge_count[0] = 0, 1, 0
 
 
 @inline
@@ -62,9 +55,7 @@ def _propose(system: System, task: Task, chart: Chart, step: int, only_move: int
     """Score the states of a step, and put their legal moves on the agenda, each with its best predictor."""
     first, last, size = chart.step_starts[step], chart.step_starts[step + 1], 0
     for source in range(first, last):
-        sum_4_columns(
-            task.weights, chart.rows[source - first], len(task.program.outputs), chart.gains[source]
-        )
+        sum_4_columns(task.weights, chart.rows[source - first], len(task.program.outputs), chart.gains[source])
     for source in range(first, last):
         state, slots = chart.states[source], chart.slots[source]
         for move in range(MOVES):
@@ -84,12 +75,37 @@ def _add_predictor(chart: Chart, twin: int, source: int) -> None:
     chart.links[link]["next"] = source
 
 
+@inline
+def _record_merge(chart: Chart, twin: int, source: int, move: int, predictor: int) -> None:
+    record, state = chart.merges[chart.merge_count[0]], chart.states[twin]
+    record["source"], record["move"], record["predictor"], record["next"] = source, move, predictor, state["merges"]
+    state["merges"] = chart.merge_count[0]
+    chart.merge_count[0] += 1
+
+
+@inline
+def _force(system: System, chart: Chart, forced: tuple[int, int, int]) -> int:
+    """Make the forced candidate the only one on the agenda."""
+    source, move, predictor = forced
+    state, link = chart.states[source], wide(chart.states[source]["links"])
+    prefix = state["prefix"]
+    if kind_of(system, move) == POP:
+        prefix, link = chart.states[predictor]["prefix"] + chart.links[predictor]["gain"] + state["inside"], predictor
+    return agenda.push(chart.agenda, 0, prefix + chart.gains[source, move], source, move, link)
+
+
 @helper
-def advance(system: System, task: Task, chart: Chart, step: int, only_move: int) -> None:
-    """Make the states of `step + 1`, by any legal move or by the one given."""
+def advance(system: System, task: Task, chart: Chart, step: int, only_move: int, forced: tuple[int, int, int]) -> int:
+    """Make the states of `step + 1`, by any legal move or by the one given.
+
+    The `forced` source, move and predictor get in even if the beam is full. Returns the state that they lead to.
+    """
     size = _propose(system, task, chart, step, only_move)
     first = new = chart.step_starts[step + 1]
-    while size and new - first < chart.beam:
+    carrier = wide(NONE)
+    while (size and new - first < chart.beam) or (forced[0] != NONE and carrier == NONE):
+        if new - first == chart.beam:
+            size = _force(system, chart, forced)
         best = chart.agenda[0]
         prefix, source, move, link = best["prefix"], best["source"], best["move"], best["link"]
         size = agenda.discard_best(chart.agenda, size)
@@ -110,6 +126,10 @@ def advance(system: System, task: Task, chart: Chart, step: int, only_move: int)
 
         apply(system, len(task.gold), chart.slots[source], chart.slots[predictor], move, chart.slots[new])
         signature = read_atoms(task.program, task.tokens, chart.slots[new], chart.hashes)
+        if chart.packs:
+            signature ^= scramble(np.uint64(head_of(system, chart.slots[new])))
+        predictor = predictor if kind == POP else NONE
+        is_forced = (source, move, predictor) == forced
         twin = first if chart.merge else new
         while twin < new and chart.states[twin]["signature"] != signature:
             twin += 1
@@ -117,12 +137,16 @@ def advance(system: System, task: Task, chart: Chart, step: int, only_move: int)
             state = chart.states[new]
             state["prefix"], state["inside"], state["signature"] = prefix, inside, signature
             state["source"], state["move"], state["links"] = source, move, links
-            state["predictor"] = predictor if kind == POP else NONE
+            state["predictor"], state["merges"] = predictor, NONE
             find_rows(task.program, chart.hashes, task.weights, MOVES, chart.rows[new - first])
             new += 1
         elif kind == PUSH:
             _add_predictor(chart, twin, source)
+        elif chart.packs and (is_forced or chart.merge_count[0] + len(chart.step_starts) < len(chart.merges)):
+            _record_merge(chart, twin, source, move, predictor)
+        carrier = twin if is_forced else carrier
     chart.step_starts[step + 2] = new
+    return carrier
 
 
 @kernel
@@ -135,6 +159,6 @@ def parse_sentences(system: System, batch: Task, bounds: Ints, chart: Chart, pat
         steps = step_count(system, len(heads))
         begin(system, task, chart)
         for step in range(steps):
-            advance(system, task, chart, step, wide(ANY_MOVE))
+            advance(system, task, chart, step, wide(ANY_MOVE), UNFORCED)
         trace_best(system, chart, steps, path)
         write_heads(system, chart, path, steps, heads)

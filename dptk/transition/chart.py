@@ -1,8 +1,7 @@
 """The states of a beam search, as a graph-structured stack (Huang and Sagae 2010).
 
 States are numbered in the order made, so they are sorted by step and, within a step, from best to worst.
-A state records its best derivation. Together with `links`, `gains` and the signatures, which give every
-other way to reach it, the chart is a packed forest.
+A state records its best derivation. With `merges`, the other ways to reach it, the chart is a packed forest.
 """
 
 from typing import NamedTuple
@@ -10,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dptk.corpus.trees import NONE
-from dptk.runtime.arrays import Floats, Hashes, Ints, Records, Rows
+from dptk.runtime.arrays import Floats, Hashes, Ints, Longs, Records, Rows
 from dptk.runtime.jit import helper
 from dptk.transition.system import MOVES, POP, PUSH, System, arc_of, kind_of
 
@@ -23,44 +22,53 @@ _STATE = np.dtype(
         ("predictor", np.int32),  # the state that a POP combined it with
         ("move", np.int32),
         ("links", np.int32),  # the first link to its predictors
+        ("merges", np.int32),  # the first of its other derivations
     ],
     align=True,
 )
 # One predictor in a list sorted from best to worst, with the score of its push.
 _LINK = np.dtype([("state", np.int32), ("next", np.int32), ("gain", np.float64)], align=True)
-CANDIDATE = np.dtype(
-    [("prefix", np.float64), ("source", np.int32), ("move", np.int32), ("link", np.int32)], align=True
-)
+_MERGE = np.dtype([(name, np.int32) for name in ("source", "move", "predictor", "next")], align=True)
+_MERGES_PER_STATE = 4
+CANDIDATE = np.dtype([("prefix", np.float64), ("source", np.int32), ("move", np.int32), ("link", np.int32)], align=True)
 
 
 class Chart(NamedTuple):
     beam: int
     merge: bool
+    packs: bool  # whether to record `merges`, and keep states with different heads apart, as a forest must
     states: Records
     slots: Ints  # [state, slot]
     gains: Floats  # [state, move]: the move's score
     links: Records  # [state]: the link made when this state pushes
+    merges: Records
+    merge_count: Longs  # one element
     step_starts: Ints  # [step]: its first state
     agenda: Records  # scratch: a heap of candidates
     hashes: Hashes  # scratch for the template program
     rows: Rows  # [rank in the newest step, template]
 
     @staticmethod
-    def allocate(steps: int, beam: int, merge: bool, slots: int, hashes: Hashes, templates: int) -> "Chart":
-        capacity = steps * beam + 1
-        if capacity >= 2**31:
+    def allocate(
+        steps: int, beam: int, merge: bool, packs: bool, slots: int, hashes: Hashes, templates: int
+    ) -> "Chart":
+        capacity = steps * (beam + 1) + 1  # one state may be forced into a full beam
+        if capacity >= 2**31 // _MERGES_PER_STATE:
             raise MemoryError(f"a beam of {beam} over {steps} steps")
         return Chart(
             beam=beam,
             merge=merge,
+            packs=packs,
             states=np.empty(capacity, _STATE),
             slots=np.empty((capacity, slots), np.int32),
             gains=np.empty((capacity, MOVES), np.float32),
             links=np.empty(capacity, _LINK),
+            merges=np.empty(_MERGES_PER_STATE * capacity * packs, _MERGE),
+            merge_count=np.zeros(1, np.int64),
             step_starts=np.empty(steps + 2, np.int32),
-            agenda=np.empty(beam * MOVES + 1, CANDIDATE),
+            agenda=np.empty((beam + 1) * MOVES + 1, CANDIDATE),
             hashes=hashes,
-            rows=np.empty((beam, templates), np.uint32),
+            rows=np.empty((beam + 1, templates), np.uint32),
         )
 
 

@@ -13,11 +13,13 @@ from dptk.features.config import FeatureConfig
 from dptk.features.hashing import compile_templates
 from dptk.features.language import Atom, atoms_ever_read, attributes_of
 from dptk.features.weights import table_size
+from dptk.forest.batch import Forests
 from dptk.learning.loop import TrainConfig
 from dptk.learning.perceptron import Perceptron
 from dptk.runtime.arrays import Floats, Ints
 from dptk.transition.beam import Task, parse_sentences
 from dptk.transition.chart import Chart, Path
+from dptk.transition.forests import search_forests
 from dptk.transition.system import MOVES, StateLayout, System, step_count
 from dptk.transition.training import Trainer, learn_sentences
 
@@ -46,22 +48,17 @@ class BeamParser:
         search: BeamConfig,
         filled: Collection[Column],
     ) -> None:
-        self.system, self.features, self.search, self._slot_count = (
-            system,
-            features,
-            search,
-            len(layout.slots),
-        )
+        self.system, self.features, self.search, self._slot_count = (system, features, search, len(layout.slots))
         templates = layout.slots.resolve(features.all_templates, filled)
         signature = atoms_ever_read(templates, layout.sources) | set(map(Atom, layout.always_distinct))
         self.tokens = TokenTable(attributes_of(templates))
         self.columns = self.tokens.columns
         self.program = compile_templates(templates, layout.slots, self.tokens, signature)
 
-    def new_chart(self, longest: int, beam: int) -> Chart:
+    def new_chart(self, longest: int, beam: int, packs: bool = False) -> Chart:
         steps, templates = step_count(self.system, longest), len(self.program.outputs)
         hashes = self.program.new_hashes()
-        return Chart.allocate(steps, beam, self.search.merge, self._slot_count, hashes, templates)
+        return Chart.allocate(steps, beam, self.search.merge, packs, self._slot_count, hashes, templates)
 
     def parse(self, corpus: Corpus, weights: Floats, chart: Chart | None = None) -> Ints:
         """The heads of all words. A chart from `new_chart` is left holding the last sentence's search."""
@@ -74,6 +71,15 @@ class BeamParser:
         parse_sentences(self.system, batch, corpus.bounds, chart, Path.allocate(steps))
         return heads
 
+    def forests(self, corpus: Corpus, weights: Floats, gold: Ints | None = None) -> Forests:
+        """The packed charts. Gold trees, which the system must be able to derive, are forced into them."""
+        charts = self.new_chart(corpus.longest, self.search.beam, packs=True), self.new_chart(corpus.longest, 1)
+        batch = Task(self.program, weights, self.tokens(corpus), corpus.heads if gold is None else gold, 0.0)
+        return search_forests(self.system, batch, corpus.bounds, charts, gold is not None)
+
+    def search_space(self, corpus: Corpus, weights: Floats) -> Forests:
+        return self.forests(corpus, weights)
+
 
 class BeamLearner:
     """Learns a `BeamParser`'s weights from trees that its system can derive."""
@@ -84,9 +90,7 @@ class BeamLearner:
         steps = step_count(parser.system, corpus.longest)
         self.perceptron = Perceptron.zeros(size)
         self._system, self._bounds = parser.system, corpus.bounds
-        self._batch = Task(
-            parser.program, self.perceptron.weights, parser.tokens(corpus), heads, float(train.margin)
-        )
+        self._batch = Task(parser.program, self.perceptron.weights, parser.tokens(corpus), heads, float(train.margin))
         self._trainer = Trainer(
             early=train.update == "early",
             dropout=float(train.dropout),
@@ -99,6 +103,4 @@ class BeamLearner:
         )
 
     def learn(self, sentences: Ints) -> int:
-        return learn_sentences(
-            self._system, self._batch, self._bounds, sentences, self._trainer, self.perceptron
-        )
+        return learn_sentences(self._system, self._batch, self._bounds, sentences, self._trainer, self.perceptron)

@@ -64,6 +64,12 @@ def arc_of(system: System, source: Ints, predictor: Ints, move: int) -> tuple[in
 
 
 @method
+def head_of(system: System, state: Ints) -> int:
+    """The head of the tree on top of the stack."""
+    raise NotImplementedError
+
+
+@method
 def oracle(system: System, gold: Ints, state: Ints) -> int:
     """The next move in the canonical derivation of the gold heads."""
     raise NotImplementedError

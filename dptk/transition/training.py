@@ -11,7 +11,7 @@ from dptk.features.hashing import Program, drop_out, extract
 from dptk.learning.perceptron import Perceptron, update
 from dptk.runtime.arrays import Ints, Rows
 from dptk.runtime.jit import helper, kernel, wide
-from dptk.transition.beam import ANY_MOVE, Task, advance, begin
+from dptk.transition.beam import ANY_MOVE, UNFORCED, Task, advance, begin
 from dptk.transition.chart import Chart, Path, trace_best
 from dptk.transition.system import MOVES, POP, PUSH, System, kind_of, oracle, step_count
 
@@ -59,8 +59,8 @@ def _find_violation(system: System, task: Task, trainer: Trainer) -> int:
     trainer.carriers[0], steps = 0, step_count(system, len(task.gold))
     worst_step, worst, alive = 0, -1.0, True
     for step in range(1, steps + 1):
-        advance(system, task, chart, step - 1, wide(ANY_MOVE))
-        advance(system, task, gold_chart, step - 1, oracle(system, task.gold, gold_chart.slots[step - 1]))
+        advance(system, task, chart, step - 1, wide(ANY_MOVE), UNFORCED)
+        advance(system, task, gold_chart, step - 1, oracle(system, task.gold, gold_chart.slots[step - 1]), UNFORCED)
         best = chart.step_starts[step]
         trainer.carriers[step] = _find_carrier(system, trainer, step) if alive else NONE
         alive = trainer.carriers[step] != NONE
@@ -83,19 +83,9 @@ def _update(system: System, task: Task, trainer: Trainer, perceptron: Perceptron
         gold_move = gold_chart.states[step + 1]["move"]
         diverged = diverged or path.moves[step] != gold_move
         if diverged:
-            count = extract(
-                task.program, task.tokens, gold_chart.slots[step], chart.hashes, task.weights, MOVES, rows
-            )
+            count = extract(task.program, task.tokens, gold_chart.slots[step], chart.hashes, task.weights, MOVES, rows)
             update(perceptron, rows, count, gold_move, 1.0)
-            extract(
-                task.program,
-                task.tokens,
-                chart.slots[path.sources[step]],
-                chart.hashes,
-                task.weights,
-                MOVES,
-                rows,
-            )
+            extract(task.program, task.tokens, chart.slots[path.sources[step]], chart.hashes, task.weights, MOVES, rows)
             update(perceptron, rows, count, path.moves[step], -1.0)
 
 
@@ -108,9 +98,7 @@ def learn_sentences(
     for sentence in order:
         seed = scramble(np.uint64(trainer.seed)) + scramble(np.uint64(perceptron.clock[0]))
         kept = drop_out(full.outputs, len(full.outputs), trainer.dropout, seed, trainer.kept_templates)
-        program = Program(
-            full.slots, full.columns, full.salts, full.lefts, full.rights, trainer.kept_templates[:kept]
-        )
+        program = Program(full.slots, full.columns, full.salts, full.lefts, full.rights, trainer.kept_templates[:kept])
         first_row, last_row = token_rows(bounds, sentence)
         gold = batch.gold[bounds[sentence] : bounds[sentence + 1]]
         task = Task(program, perceptron.weights, batch.tokens[first_row:last_row], gold, batch.margin)

@@ -1,0 +1,18 @@
+import click
+
+from dptk.cli.options import Invocation, with_shared_options
+
+
+@click.command()
+@click.argument("model_path", metavar="MODEL")
+@click.argument("inputs", metavar="[INPUT]...", nargs=-1)
+@click.option("-o", "--output", metavar="FILE", help="Default: stdout.")
+@with_shared_options
+def rerank(run: Invocation, model_path: str, inputs: tuple[str, ...], output: str | None) -> None:
+    """Rerank forest files from `parse --forest`; on sentences, run both stages."""
+    from dptk.systems.model_file import ModelFile
+    from dptk.systems.parsing import write_outputs
+    from dptk.systems.reranking import rerank_stream
+
+    model = ModelFile.read(model_path).load(run.defaults, run.overrides)
+    write_outputs(model, rerank_stream(model, model_path, inputs or ["-"], run.reader(), run.threads), output)

@@ -1,0 +1,103 @@
+"""Dependency forests of a batch of sentences, as flat arrays.
+
+In every forest an edge's label is the arc that it builds, if any, and a derivation builds one arc for each word.
+The rerankers need more, the spine form: each node is a head with some of its dependents, and UNIT a bare word.
+An edge with an arc joins the head's node (left) to the finished dependent (right), taking each side's dependents
+from the inside out. An edge without one joins nodes of one head that have dependents on different sides.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from dptk.corpus.corpus import Corpus
+from dptk.corpus.trees import NONE
+from dptk.forest.hypergraph import EDGE, NO_LABEL, Hypergraph, label_arc
+from dptk.runtime.arrays import Doubles, Ints, Longs, Records, offsets_of
+from dptk.runtime.jit import allocating
+
+
+class Forests(NamedTuple):
+    """The arrays of each sentence's `Hypergraph`, end to end."""
+
+    start_bounds: Ints
+    edge_bounds: Ints
+    starts: Ints
+    edges: Records
+
+    @staticmethod
+    def of(graphs: Sequence[Hypergraph]) -> "Forests":
+        return Forests(
+            offsets_of(np.array([len(graph.starts) for graph in graphs], np.int32)),
+            offsets_of(np.array([len(graph.edges) for graph in graphs], np.int32)),
+            np.concatenate([np.zeros(0, np.int32), *(graph.starts for graph in graphs)]),
+            np.concatenate([np.zeros(0, EDGE), *(graph.edges for graph in graphs)], dtype=EDGE),
+        )
+
+    def graphs(self) -> list[Hypergraph]:
+        return [graph_of(self, sentence) for sentence in range(len(self.edge_bounds) - 1)]
+
+    @property
+    def node_count(self) -> int:
+        """UNIT apart."""
+        return len(self.starts) - 2 * (len(self.start_bounds) - 1)
+
+    @property
+    def sentence_of_edge(self) -> Longs:
+        return np.repeat(np.arange(len(self.edge_bounds) - 1), np.diff(self.edge_bounds))
+
+    def arcs(self, corpus: Corpus) -> tuple[Ints, Longs]:
+        """Each edge's head, and its dependent as an index into the corpus: NONE if it builds no arc."""
+        heads, dependents = label_arc(self.edges["label"])  # type: ignore[arg-type]
+        words = corpus.bounds[self.sentence_of_edge] + dependents - 1
+        return np.asarray(heads), np.where(self.edges["label"] == NO_LABEL, NONE, words)
+
+    def agreement(self, corpus: Corpus, heads: Ints) -> Doubles:
+        """1 for each edge that builds one of the given arcs, and 0 for the others."""
+        edge_heads, words = self.arcs(corpus)
+        return ((words != NONE) & (heads[words] == edge_heads)).astype(np.float64)
+
+    def reweighted(self, weights: Doubles) -> "Forests":
+        edges = self.edges.copy()
+        edges["weight"] = weights
+        return self._replace(edges=edges)
+
+
+@allocating
+def graph_of(forests: Forests, sentence: int) -> Hypergraph:
+    starts = forests.starts[forests.start_bounds[sentence] : forests.start_bounds[sentence + 1]]
+    return Hypergraph(starts, forests.edges[forests.edge_bounds[sentence] : forests.edge_bounds[sentence + 1]])
+
+
+@allocating
+def with_room(array: np.ndarray, used: int, needed: int) -> np.ndarray:
+    """The array, or a longer one that starts with its first `used` elements."""
+    if needed <= len(array):
+        return array
+    longer = np.empty(2 * needed, array.dtype)
+    for index in range(used):
+        longer[index] = array[index]
+    return longer
+
+
+@allocating
+def new_forests(sentences: int) -> Forests:
+    bounds = np.zeros((2, sentences + 1), np.int32)
+    return Forests(bounds[0], bounds[1], np.empty(0, np.int32), np.empty(0, EDGE))
+
+
+@allocating
+def append_graph(forests: Forests, sentence: int, graph: Hypergraph) -> Forests:
+    """Add the next sentence's graph to `new_forests`. Until the last one, the arrays have room to spare."""
+    first_start, first_edge = forests.start_bounds[sentence], forests.edge_bounds[sentence]
+    forests.start_bounds[sentence + 1] = last_start = first_start + len(graph.starts)
+    forests.edge_bounds[sentence + 1] = last_edge = first_edge + len(graph.edges)
+    starts, edges = with_room(forests.starts, first_start, last_start), with_room(forests.edges, first_edge, last_edge)
+    for index in range(len(graph.starts)):
+        starts[first_start + index] = graph.starts[index]
+    for index in range(len(graph.edges)):
+        edges[first_edge + index] = graph.edges[index]
+    if sentence + 2 == len(forests.edge_bounds):
+        starts, edges = starts[:last_start], edges[:last_edge]
+    return Forests(forests.start_bounds, forests.edge_bounds, starts, edges)

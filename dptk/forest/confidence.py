@@ -1,0 +1,51 @@
+"""Turn arc marginals into probabilities of being right, by fitting them to held-out trees."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dptk.config.schema import Section
+from dptk.runtime.arrays import Doubles, Flags
+
+_BINS, _MIN_BIN = 40, 30
+
+
+class Calibration(Section):
+    """Marginals at `scale` map to confidences along a rising line through the given points."""
+
+    scale: float
+    marginals: list[float]
+    confidences: list[float]
+
+    @staticmethod
+    def identity(scale: float) -> "Calibration":
+        return Calibration(scale=scale, marginals=[0, 1], confidences=[0, 1])
+
+    @staticmethod
+    def fit(scales: Sequence[float], marginals: Doubles, is_right: Flags) -> "Calibration":
+        """Isotonic regression at each scale; the one with the least squared error wins."""
+        fits = [_isotonic(scale, row, is_right) for scale, row in zip(scales, marginals, strict=True)]
+        errors = [np.square(fit(row) - is_right).sum() for fit, row in zip(fits, marginals, strict=True)]
+        return fits[int(np.argmin(errors))]
+
+    def __call__(self, marginals: Doubles) -> Doubles:
+        return np.interp(_rounded(marginals), self.marginals, self.confidences)
+
+
+def _rounded(marginals: Doubles) -> Doubles:
+    """Certain arcs have a marginal of 1 only up to rounding errors, which must not order them."""
+    return np.round(marginals, 9)
+
+
+def _isotonic(scale: float, marginals: Doubles, is_right: Flags) -> Calibration:
+    marginals = _rounded(marginals)
+    edges = np.unique(np.quantile(marginals, np.linspace(0, 1, min(_BINS, len(marginals) // _MIN_BIN + 1) + 1)))
+    _, bins = np.unique(np.searchsorted(edges, marginals, side="right"), return_inverse=True)
+    blocks: list[Doubles] = []  # words, sum of marginals, right words
+    for block in np.transpose([np.bincount(bins), np.bincount(bins, marginals), np.bincount(bins, is_right)]):
+        while blocks and blocks[-1][2] / blocks[-1][0] >= block[2] / block[0]:  # pool adjacent violators
+            block = block + blocks.pop()
+        blocks.append(block)
+    words, sums, right = np.transpose(blocks)
+    confidences = np.maximum.accumulate((right + 0.5) / (words + 1))  # never quite 0 or 1
+    return Calibration(scale=scale, marginals=_rounded(sums / words).tolist(), confidences=confidences.tolist())

@@ -1,0 +1,86 @@
+"""Inside-outside, and pruning by its posteriors. A derivation's probability goes as exp(scale * score)."""
+
+import math
+
+import numpy as np
+
+from dptk.corpus.trees import NONE
+from dptk.forest.hypergraph import UNIT, Hypergraph, add_edge, close_node, finish, new_builder, node_count
+from dptk.forest.viterbi import chosen_edges, viterbi
+from dptk.runtime.arrays import Doubles, Flags
+from dptk.runtime.jit import allocating, wide
+
+
+@allocating
+def inside_outside(graph: Hypergraph, scale: float) -> tuple[Doubles, Doubles, float]:
+    """The posterior of each edge and of each node, and the log partition function."""
+    inside, node_mass = np.zeros(node_count(graph)), np.zeros(node_count(graph))
+    shares = np.empty(len(graph.edges))  # first of the edge within its node, then of the whole
+    for node in range(1, node_count(graph)):
+        first, last, best, total = graph.starts[node], graph.starts[node + 1], -np.inf, 0.0
+        for index in range(first, last):
+            edge = graph.edges[index]
+            shares[index] = inside[edge["left"]] + inside[edge["right"]] + scale * edge["weight"]
+            best = max(best, shares[index])
+        for index in range(first, last):
+            shares[index] = math.exp(shares[index] - best) if shares[index] < best else 1.0
+            total += shares[index]
+        for index in range(first, last):
+            shares[index] /= total
+        inside[node] = best + math.log(total) if total > 1 else best
+    node_mass[-1] = 1
+    for node in range(node_count(graph) - 1, UNIT, -1):
+        for index in range(graph.starts[node], graph.starts[node + 1]):
+            shares[index] *= node_mass[node]
+            node_mass[graph.edges[index]["left"]] += shares[index]
+            node_mass[graph.edges[index]["right"]] += shares[index]
+    return shares, node_mass, inside[-1]
+
+
+@allocating
+def restrict(graph: Hypergraph, kept: Flags) -> Hypergraph:
+    """The derivations that use only kept edges, without any node or edge that none of them uses."""
+    derivable, needed = np.zeros(node_count(graph), np.bool_), np.zeros(node_count(graph), np.bool_)
+    derivable[UNIT] = needed[-1] = True
+    for node in range(1, node_count(graph)):
+        for index in range(graph.starts[node], graph.starts[node + 1]):
+            edge = graph.edges[index]
+            kept[index] = kept[index] and derivable[edge["left"]] and derivable[edge["right"]]
+            derivable[node] |= kept[index]
+    count = 0
+    for node in range(node_count(graph) - 1, UNIT, -1):
+        for index in range(graph.starts[node], graph.starts[node + 1]):
+            kept[index] &= needed[node]
+            if kept[index]:
+                needed[graph.edges[index]["left"]] = needed[graph.edges[index]["right"]] = True
+                count += 1
+    builder, renamed = new_builder(count, True), np.full(node_count(graph), NONE, np.int32)
+    renamed[UNIT] = UNIT
+    for node in range(1, node_count(graph)):
+        for index in range(graph.starts[node], graph.starts[node + 1]):
+            edge = graph.edges[index]
+            if kept[index]:
+                add_edge(builder, renamed[edge["left"]], renamed[edge["right"]], edge["weight"], edge["label"])
+        renamed[node] = close_node(builder)
+    return finish(builder, wide(renamed[-1]))
+
+
+@allocating
+def probable_edges(graph: Hypergraph, scale: float, threshold: float, max_incoming: int) -> Flags:
+    """The edges of the best derivation, and those with this posterior that are among their node's likeliest."""
+    posteriors, kept = inside_outside(graph, scale)[0], np.zeros(len(graph.edges), np.bool_)
+    for node in range(1, node_count(graph)):
+        for index in range(graph.starts[node], graph.starts[node + 1]):
+            if posteriors[index] >= threshold:
+                rank = 0
+                for other in range(graph.starts[node], graph.starts[node + 1]):
+                    rank += (posteriors[other], index) > (posteriors[index], other)
+                kept[index] = rank < max_incoming
+    for index in chosen_edges(graph, viterbi(graph)[1]):
+        kept[index] = True
+    return kept
+
+
+@allocating
+def prune(graph: Hypergraph, scale: float, threshold: float, max_incoming: int) -> Hypergraph:
+    return restrict(graph, probable_edges(graph, scale, threshold, max_incoming))

@@ -1,0 +1,83 @@
+"""Packed forests from the graph-based parsers."""
+
+from typing import NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from dptk.config.schema import Section
+from dptk.corpus.trees import NONE
+from dptk.forest.batch import Forests, append_graph, new_forests
+from dptk.forest.hypergraph import NO_LABEL, UNIT, Hypergraph, add_edge, arc_label, close_node, finish, new_builder
+from dptk.forest.posteriors import prune
+from dptk.graph.candidates import candidate_matrix
+from dptk.graph.higher_order import build_chart
+from dptk.graph.hill_climbing import score_changes
+from dptk.graph.parts import HEAD, SECOND_ORDER, Parts, list_parts
+from dptk.graph.scoring import score_parts, sentence_factors
+from dptk.graph.search import TreeClass, decode
+from dptk.graph.spine_form import spine_forest
+from dptk.graph.training import Batch
+from dptk.runtime.arrays import Doubles, Floats
+from dptk.runtime.jit import allocating, kernel
+
+
+class ForestConfig(Section):
+    scale: float = Field(4, gt=0, description="Scores times this, over the training margin, are log probabilities.")
+    threshold: float = Field(1e-3, gt=0, le=1, description="Drop hyperedges with a lower posterior.")
+    k: int = Field(8, ge=1, description="Keep no more hyperedges than this into a node.")
+
+
+class Trimming(NamedTuple):
+    scale: float
+    threshold: float
+    max_incoming: int
+
+
+WHOLE = Trimming(0.0, 0.0, 0)
+
+
+@allocating
+def _neighbourhood(parts: Parts, scores: Doubles, trees: TreeClass) -> Hypergraph:
+    """The best non-projective tree found, and all that differ from it in one head.
+
+    Along the words run two chains of nodes: no head changed so far, and exactly one.
+    """
+    heads, gains = np.empty(len(parts.arcs) - 1, np.int32), np.empty(len(parts.ranks))
+    total = decode(parts, scores, trees, heads)
+    score_changes(parts, scores, trees.single_root, heads, gains)
+    builder, unchanged, changed = new_builder(len(gains) + 2 * len(heads) + 2, True), UNIT, NONE
+    for word in range(1, len(heads) + 1):
+        add_edge(builder, changed, UNIT, 0.0, arc_label(heads[word - 1], word))
+        for arc in parts.incoming[parts.incoming_starts[word] : parts.incoming_starts[word + 1]]:
+            add_edge(builder, unchanged, UNIT, gains[arc], arc_label(parts.table[arc, HEAD], word))
+        changed = close_node(builder)
+        add_edge(builder, unchanged, UNIT, 0.0, arc_label(heads[word - 1], word))
+        unchanged = close_node(builder)
+    add_edge(builder, unchanged, UNIT, total, NO_LABEL)
+    add_edge(builder, changed, UNIT, total, NO_LABEL)
+    return finish(builder, close_node(builder))
+
+
+@allocating
+def sentence_forest(parts: Parts, scores: Doubles, trees: TreeClass, trimming: Trimming) -> Hypergraph:
+    """With a threshold of 0, the whole search space. A trimmed second-order forest is in spine form."""
+    if trees.projective:
+        graph, cells = build_chart(parts, scores, trees.single_root, True)
+        if trimming.threshold and parts.factorisation == SECOND_ORDER:
+            graph = spine_forest(parts, graph, cells, trimming.scale, trimming.threshold)
+    else:
+        graph = _neighbourhood(parts, scores, trees)
+    return prune(graph, trimming.scale, trimming.threshold, trimming.max_incoming) if trimming.threshold else graph
+
+
+@kernel
+def build_forests(batch: Batch, weights: Floats, trimming: Trimming) -> Forests:
+    bounds = batch.words.bounds
+    forests = new_forests(len(bounds) - 1)
+    for sentence in range(len(bounds) - 1):
+        factors = sentence_factors(batch.program, batch.words, sentence, len(weights))
+        parts = list_parts(candidate_matrix(batch.candidates, bounds, sentence), batch.factorisation)
+        graph = sentence_forest(parts, score_parts(factors, parts, weights), batch.trees, trimming)
+        forests = append_graph(forests, sentence, graph)
+    return forests

@@ -1,0 +1,1 @@
+"""Rerankers of packed forests."""

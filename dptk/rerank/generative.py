@@ -1,0 +1,140 @@
+"""The tri-sibling and grand-sibling generative models, with the back-off of Eisner (1996).
+
+The coarsest level of a term is (count + 0.005) / (context count + 0.5). Each finer one is
+(count + 3 * coarser estimate) / (context count + 3). Reductions on one level pool their counts.
+"""
+
+import math
+from collections.abc import Collection, Iterable
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from pydantic import AfterValidator, Field
+
+from dptk.config.schema import Section
+from dptk.corpus.corpus import Column, Corpus
+from dptk.corpus.trees import NONE
+from dptk.features.attributes import TokenTable, token_rows
+from dptk.features.hashing import Program, combine_atoms, compile_templates, read_atoms
+from dptk.features.language import Template, attributes_of
+from dptk.features.weights import Tensors
+from dptk.rerank.events import SLOTS, D, Events
+from dptk.runtime.arrays import Doubles, Floats, Hashes, Ints, Longs
+from dptk.runtime.hash_table import EMPTY, find_slot, home_slot
+from dptk.runtime.intrinsics import prefetch
+from dptk.runtime.jit import kernel
+
+Atoms = Annotated[str, AfterValidator(SLOTS.check)]
+_ENDS_NOTHING, _ENDS_LEVEL, _ENDS_TERM = range(3)
+
+
+class Term(Section):
+    predict: Atoms
+    given: list[list[Atoms]] = Field(min_length=1, description="Levels of contexts, from finest to coarsest.")
+
+
+class GenerativeConfig(Section):
+    """The first term of a model also predicts the end of a side's dependents; the others do not apply to it."""
+
+    tri_sibling: list[Term] = Field(min_length=1)
+    grand_sibling: list[Term] = Field(min_length=1)
+    prior_count: float = Field(3, gt=0, description="The weight of the coarser estimate at each level.")
+
+
+class _Counts(NamedTuple):
+    keys: Hashes  # a hash table
+    counts: Floats
+
+
+@kernel
+def _event_keys(program: Program, tokens: Hashes, bounds: Ints, sentences: Longs, slots: Ints, keys: Hashes) -> None:
+    hashes = np.empty(len(program.slots) + len(program.lefts), np.uint64)
+    for event in range(len(slots)):
+        first, last = token_rows(bounds, sentences[event])
+        read_atoms(program, tokens[first:last], slots[event], hashes)
+        combine_atoms(program, hashes)
+        for template in range(len(program.outputs)):
+            keys[event, template] = max(hashes[program.outputs[template]], EMPTY + np.uint64(1))
+
+
+@kernel
+def _insert(table: _Counts, keys: Hashes, counts: Floats) -> None:
+    for index in range(len(keys)):
+        slot = find_slot(table.keys, keys[index])
+        table.keys[slot], table.counts[slot] = keys[index], counts[index]
+
+
+@kernel
+def _log_probabilities(table: _Counts, keys: Hashes, slots: Ints, plan: Ints, prior: float, logs: Doubles) -> None:
+    """A row of `plan` is a reduction: its model, term, joint and context templates, and what it ends."""
+    counts = np.empty(keys.shape[1])
+    for event in range(len(keys)):
+        for key in keys[min(event + 1, len(keys) - 1)]:
+            prefetch(table.keys, home_slot(table.keys, key))
+            prefetch(table.counts, home_slot(table.keys, key))
+        for template in range(len(counts)):
+            counts[template] = table.counts[find_slot(table.keys, keys[event, template])]
+        joint = context = estimate = 0.0
+        for row in plan:
+            joint, context = joint + counts[row[2]], context + counts[row[3]]
+            if row[4] != _ENDS_NOTHING:
+                estimate = (
+                    (joint + prior * estimate) / (context + prior) if estimate else (joint + 0.005) / (context + 0.5)
+                )
+                joint = context = 0.0
+            if row[4] == _ENDS_TERM:
+                logs[event, row[0]] += math.log(estimate) if row[1] == 0 or slots[event, D] != NONE else 0.0
+                estimate = 0.0
+
+
+class GenerativeModels:
+    def __init__(self, config: GenerativeConfig, filled: Collection[Column]) -> None:
+        templates: dict[Template, int] = {}
+        plan = []
+        for model, terms in enumerate((config.tri_sibling, config.grand_sibling)):
+            for number, term in enumerate(terms):
+                # A reduction that reads a column which the treebank lacks falls away.
+                levels = [[c for c in level if SLOTS.resolve([f"{term.predict} {c}"], filled)] for level in term.given]
+                levels = [level for level in reversed(levels) if level]
+                for level in levels:
+                    for context in level:
+                        pair = (SLOTS.resolve([text], filled)[0] for text in (f"{term.predict} {context}", context))
+                        plan.append(
+                            [model, number, *(templates.setdefault(t, len(templates)) for t in pair), _ENDS_NOTHING]
+                        )
+                    plan[-1][-1] = _ENDS_TERM if level is levels[-1] else _ENDS_LEVEL
+        self.tokens = TokenTable(attributes_of(templates))
+        self._program = compile_templates(list(templates), SLOTS, self.tokens)
+        self._plan, self._prior = np.array(plan, np.int32).reshape(-1, 5), float(config.prior_count)
+        self.restore({"generative.keys": np.zeros(0, np.uint64), "generative.counts": np.zeros(0, np.float32)})
+
+    def _keys(self, corpus: Corpus, events: Events) -> Hashes:
+        keys = np.empty((len(events.slots), len(self._program.outputs)), np.uint64)
+        _event_keys(self._program, self.tokens(corpus), corpus.bounds, events.sentences, events.slots, keys)
+        return keys
+
+    def count(self, trees: Iterable[tuple[Corpus, Events]]) -> None:
+        batches = [np.unique(self._keys(*batch), return_counts=True) for batch in trees]
+        keys, owners = np.unique(np.concatenate([keys for keys, _ in batches]), return_inverse=True)
+        counts = np.bincount(owners, np.concatenate([counts for _, counts in batches]))
+        self.restore({"generative.keys": keys, "generative.counts": counts})
+
+    def log_probabilities(self, corpus: Corpus, events: Events) -> Doubles:
+        """[event, model]: tri-sibling, then grand-sibling."""
+        logs = np.zeros((len(events.slots), 2))
+        _log_probabilities(self._table, self._keys(corpus, events), events.slots, self._plan, self._prior, logs)
+        return logs
+
+    def save(self) -> Tensors:
+        used = self._table.keys != EMPTY
+        return {"generative.keys": self._table.keys[used], "generative.counts": self._table.counts[used]}
+
+    def restore(self, tensors: Tensors) -> None:
+        keys, counts = (
+            np.array(tensors["generative.keys"], np.uint64),
+            np.array(tensors["generative.counts"], np.float32),
+        )
+        if keys.shape != counts.shape:
+            raise ValueError("the generative counts have the wrong size")
+        self._table = _Counts(np.zeros(2 * len(keys) + 1, np.uint64), np.zeros(2 * len(keys) + 1, np.float32))
+        _insert(self._table, keys, counts)

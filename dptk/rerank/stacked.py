@@ -1,0 +1,83 @@
+"""Stacked reranking (Hayashi, Kondo and Matsumoto 2013): graph features on a shift-reduce parser's forest."""
+
+from collections.abc import Collection, Sequence
+
+import numpy as np
+from pydantic import Field
+
+from dptk.corpus.corpus import Column, Corpus
+from dptk.features.weights import table_size
+from dptk.forest.batch import Forests
+from dptk.forest.queries import Ranking, list_forests
+from dptk.graph import parts as layout
+from dptk.graph.templates import PartFeatures, PartTemplates
+from dptk.graph.training import PartTrainConfig, Rule
+from dptk.learning.loop import run_epochs
+from dptk.learning.mert import weigh
+from dptk.learning.perceptron import Perceptron
+from dptk.rerank.stacked_search import Batch, learn_reranking, rerank_sentences
+from dptk.rerank.tuning import TuningConfig, tune_for_attachment
+from dptk.runtime.arrays import Doubles, Floats, Ints
+
+_LOCAL_KINDS = layout.ARC, layout.SIBLING, layout.GRANDCHILD, layout.TRI_SIBLING
+
+
+class StackedConfig(TuningConfig):
+    folds: int = Field(10, ge=2, description="Parts that the training data is jackknifed in.")
+    fold_epochs: int | None = Field(None, ge=1, description="Epochs of each fold's parser; by default train.epochs.")
+    non_local: bool = Field(True, description="Score all grandchildren, grand-siblings and valency too.")
+    k: int = Field(3, ge=1, le=1000, description="Derivations that cube pruning keeps at a node.")
+    train_k: int = Field(5, ge=1, le=1000, description="The same in training.")
+    train: PartTrainConfig = PartTrainConfig()
+    features: PartFeatures
+
+
+class _Learner:
+    def __init__(self, batch: Batch, heads: Ints, config: PartTrainConfig, seed: int, size: int) -> None:
+        self.perceptron = Perceptron.zeros(size)
+        self._batch, self._heads, self._rule = batch, heads, Rule.of(config, seed, size)
+
+    def learn(self, sentences: Ints) -> int:
+        return learn_reranking(self._batch, self._heads, sentences, self._rule, self.perceptron)
+
+
+class StackedReranker:
+    def __init__(self, config: StackedConfig, filled: Collection[Column]) -> None:
+        self.config = config
+        kinds = (*_LOCAL_KINDS, layout.GRAND_SIBLING, layout.VALENCY) if config.non_local else _LOCAL_KINDS
+        self.templates = PartTemplates(config.features, filled, kinds)
+        self.columns = self.templates.columns
+        self.weights: Floats = np.zeros(1, np.float32)
+        self.mixture = np.array([1.0, 0.0])  # of its own score and the first stage's; beta is their ratio
+
+    def _batch(self, corpus: Corpus, forests: Forests, k: int) -> Batch:
+        factorisation = layout.EVERY_PART if self.config.non_local else layout.MODEL_2
+        return Batch(self.templates.program, self.templates.words(corpus), forests, factorisation, k)
+
+    def _rank(self, corpus: Corpus, forests: Forests, mixture: Doubles, k: int) -> Ranking:
+        beta = float(mixture[1] / max(mixture[0], 1e-9))
+        counts, heads, totals = rerank_sentences(self._batch(corpus, forests, k), self.weights, beta)
+        return Ranking(counts, heads, totals.reshape(-1, 2))
+
+    def rescore(self, corpus: Corpus, forests: Forests, k: int = 1) -> Forests:
+        """The best trees that cube pruning finds, under the reranker's own scores."""
+        ranking = self._rank(corpus, forests, self.mixture, max(k, self.config.k))
+        return list_forests(ranking._replace(totals=weigh(ranking.totals, self.mixture)), corpus)
+
+    def fit(
+        self, trees: Corpus, forests: Forests, dev: Sequence[tuple[Corpus, Forests]], seed: int, threads: int
+    ) -> None:
+        """`forests` are those of `trees`, and hold them."""
+        size = table_size(self.config.features.bits, trees.word_count * self.templates.count, 0)
+        learner = _Learner(self._batch(trees, forests, self.config.train_k), trees.heads, self.config.train, seed, size)
+        epochs = self.config.train.epochs
+        outcome = run_epochs([learner], trees.lengths, None, epochs=epochs, seed=seed, threads=1, stage="reranker")
+        self.weights = outcome.weights[0]
+        self.mixture = tune_for_attachment(
+            [corpus for corpus, _ in dev],
+            lambda batch, mixture: self._rank(*dev[batch], mixture, self.config.mert_candidates),
+            self.mixture,
+            self.config,
+            seed,
+            threads,
+        )

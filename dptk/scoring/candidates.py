@@ -1,0 +1,71 @@
+"""The oracle within one file of many parses for each sentence: a k-best list or a forest."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dptk.corpus.corpus import Column, Corpus
+from dptk.forest.file import read_forests
+from dptk.forest.queries import Ranking, oracle_trees, rank_trees
+from dptk.formats.ranked import list_lengths
+from dptk.runtime.arrays import Flags, Ints, offsets_of
+from dptk.runtime.errors import DataError
+from dptk.scoring.alignment import require_same_words
+
+SIZES = "nodes", "hyperedges", "distinct"
+_DISTINCT_AMONG = 100  # a forest's best derivations
+
+
+@dataclass(frozen=True)
+class ForestInput:
+    path: str
+
+
+def _sizes(sentences: int, nodes: int, edges: int, firsts: Flags) -> dict[str, float]:
+    distinct = 100 * float(firsts.mean()) if len(firsts) else 100.0
+    return dict(zip(SIZES, (nodes / max(sentences, 1), edges / max(sentences, 1), distinct), strict=True))
+
+
+def _best_of_forests(gold: Corpus, wanted: Ints, path: str, name: str) -> tuple[Corpus, dict[str, float]]:
+    """A forest has no labels, so each word keeps the one that it has in the first stage's best parse."""
+    batches = list(read_forests(path))
+    system = Corpus.join([batch.corpus for batch in batches])
+    require_same_words(gold, system, name)
+    heads, firsts, word = [wanted[:0]], [np.zeros(0, np.bool_)], 0
+    for corpus, forests in batches:
+        heads.append(oracle_trees(forests, corpus, wanted[word : word + corpus.word_count]))
+        firsts.append(rank_trees(forests, corpus, _DISTINCT_AMONG).first_occurrences(corpus))
+        word += corpus.word_count
+    nodes, edges = sum(b.forests.node_count for b in batches), sum(len(b.forests.edges) for b in batches)
+    best = system.with_trees(np.concatenate(heads), system.categories(Column.DEPREL))
+    return best, _sizes(len(gold), nodes, edges, np.concatenate(firsts))
+
+
+def _best_of_lists(
+    gold: Corpus, wanted: Ints, lists: Corpus, counts: Ints, name: str
+) -> tuple[Corpus, dict[str, float]]:
+    """As a hypergraph, a list has a node and a hyperedge for each word of each tree."""
+    starts = offsets_of(counts)[:-1]
+    require_same_words(gold, lists.select(starts), name)
+    ranking = Ranking(counts, lists.heads, np.zeros(len(lists)))
+    require_same_words(gold.select(ranking.sentence_of_tree), lists, name)
+    order = np.lexsort((-ranking.matches(gold, wanted), ranking.sentence_of_tree))
+    sizes = _sizes(len(gold), lists.word_count, lists.word_count, ranking.first_occurrences(gold))
+    return lists.select(order[starts]), sizes
+
+
+def best_parses(
+    gold: Corpus, scored: Flags, parses: Corpus | ForestInput, name: str, choose: bool
+) -> tuple[Corpus, dict[str, float]]:
+    """One parse for each sentence, the one with most scored words attached, and the `SIZES` of the choice."""
+    wanted = np.where(scored, gold.heads, -1)
+    if isinstance(parses, ForestInput):
+        if not choose:
+            raise DataError("this is a forest file; score it with `dptk oracle`, or rerank it first", name)
+        return _best_of_forests(gold, wanted, parses.path, name)
+    counts = list_lengths(parses) if choose or len(parses) > len(gold) else None
+    if counts is None or (not choose and len(counts) == len(parses)):
+        return parses, {}
+    if not choose:
+        raise DataError("this is a k-best list; score it with `dptk oracle`, or parse without --kbest", name)
+    return _best_of_lists(gold, wanted, parses, counts, name)
