@@ -19,6 +19,7 @@ from dptk.cli.oracle import oracle
 from dptk.cli.parse import parse
 from dptk.cli.rerank import rerank
 from dptk.cli.train import train
+from dptk.cli.view import view
 from dptk.runtime.errors import DptkError
 
 
@@ -53,7 +54,7 @@ def _describe(error: Exception) -> str:
 
 @click.group(
     cls=_Group,
-    commands=[train, parse, rerank, evaluate, oracle, convert, info],
+    commands=[train, parse, rerank, evaluate, oracle, convert, view, info],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, prog_name="dptk")

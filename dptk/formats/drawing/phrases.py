@@ -1,0 +1,64 @@
+"""The layout of a constituency tree: words in a row, and each phrase a level above its highest child."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from dptk.corpus.constituents import TOP, Tree
+from dptk.formats.drawing.canvas import ROW, WORD_SIZE, Canvas, Drawing, Label
+from dptk.formats.drawing.text import runs_right_to_left, text_width
+
+_LEVEL = 34
+_GAP = 12
+
+
+@dataclass
+class _Box:
+    """The room that a node and all below it take. Siblings' boxes do not overlap, so no lines cross."""
+
+    label: Label
+    word: str | None
+    children: list["_Box"]
+    level: int
+    width: int
+    left: int = _GAP // 2
+    centre: int = 0  # of the label
+
+
+def _boxes(tree: Tree, marks: Mapping[int, str]) -> list[_Box]:
+    """Children before their parents."""
+    boxes = []
+
+    def measure(node: Tree, children: list[_Box]) -> _Box:
+        label = Label(node.label or (TOP if node is tree else ""), marks.get(id(node), ""))
+        own_width = max(label.width, text_width(node.word or "", WORD_SIZE)) + _GAP
+        level = 1 + max((child.level for child in children), default=-1)
+        boxes.append(_Box(label, node.word, children, level, max(own_width, sum(child.width for child in children))))
+        return boxes[-1]
+
+    tree.fold(measure)
+    for box in reversed(boxes):
+        left = box.left + (box.width - sum(child.width for child in box.children)) // 2
+        for child in box.children:
+            child.left, left = left, left + child.width
+    for box in boxes:
+        middle = (box.children[0].centre + box.children[-1].centre) // 2 if box.children else box.left + box.width // 2
+        margin = box.label.width // 2
+        box.centre = min(max(middle, box.left + margin), box.left + box.width - margin)
+    return boxes
+
+
+def draw_phrases(tree: Tree, marks: Mapping[int, str]) -> Drawing:
+    """`marks` has the mark of each node that differs from the other tree's, by the node's `id`."""
+    boxes = _boxes(tree, marks)
+    top = boxes[-1]
+    canvas = Canvas(top.width + _GAP, runs_right_to_left(tree.words()))
+    tag_baseline = ROW + top.level * _LEVEL
+    for box in boxes:
+        baseline = tag_baseline - box.level * _LEVEL
+        canvas.label(box.centre, baseline, box.label)
+        canvas.word(box.centre, baseline + ROW + 2, box.word or "")
+        for child in box.children:
+            fork, end = baseline + 12, tag_baseline - child.level * _LEVEL - 12
+            points = [(box.centre, baseline + 4), (box.centre, fork), (child.centre, fork), (child.centre, end)]
+            canvas.line(points, box.label.mark)
+    return canvas.finished(tag_baseline + ROW + _GAP)
