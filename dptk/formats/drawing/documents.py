@@ -38,7 +38,8 @@ def svg_image(figures: Sequence[Figure]) -> str:
     parts = []
     for figure in figures:
         if len(figures) > 1 or figure.verdict:
-            parts.append(caption(" · ".join(filter(None, (str(figure.number), figure.name, figure.verdict)))))
+            facts = (f"Sentence {figure.number}", figure.name, figure.verdict)
+            parts.append(caption(" · ".join(filter(None, facts))))
         parts.append(figure.draw())
     if any(figure.is_wrong for figure in figures):
         parts.append(caption(_LEGEND))
@@ -55,7 +56,8 @@ def _section(figure: Figure) -> str:
     direction = "rtl" if runs_right_to_left(figure.words) else "ltr"
     return (
         f'<section id="s{number}"{" data-wrong" if figure.is_wrong else ""} style="--height:{drawing.height}px">'
-        f'<h2><a href="#s{number}">{number}</a> <bdi>{escaped(figure.name)}</bdi> <span>{figure.verdict}</span></h2>'
+        f'<h2><a href="#s{number}">Sentence {number}</a>'
+        f" <bdi>{escaped(figure.name)}</bdi> <span>{figure.verdict}</span></h2>"
         f'<p dir="{direction}">{escaped(" ".join(figure.words))}</p>'
         f'<div dir="{direction}"><svg {_svg_attributes(drawing)}>{drawing.elements}</svg></div></section>'
     )

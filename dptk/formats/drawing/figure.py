@@ -1,3 +1,5 @@
+"""What the two kinds of tree have in common, for those who pick sentences and write files."""
+
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 

@@ -57,8 +57,11 @@ def draw_phrases(tree: Tree, marks: Mapping[int, str]) -> Drawing:
         baseline = tag_baseline - box.level * _LEVEL
         canvas.label(box.centre, baseline, box.label)
         canvas.word(box.centre, baseline + ROW + 2, box.word or "")
-        for child in box.children:
-            fork, end = baseline + 12, tag_baseline - child.level * _LEVEL - 12
-            points = [(box.centre, baseline + 4), (box.centre, fork), (child.centre, fork), (child.centre, end)]
-            canvas.line(points, box.label.mark)
+        if box.children:
+            fork, mark = baseline + 12, box.label.mark
+            canvas.line([(box.centre, baseline + 4), (box.centre, fork)], mark)
+            joints = [box.centre, *(child.centre for child in box.children)]
+            canvas.line([(min(joints), fork), (max(joints), fork)], mark)
+            for child in box.children:
+                canvas.line([(child.centre, fork), (child.centre, tag_baseline - child.level * _LEVEL - 12)], mark)
     return canvas.finished(tag_baseline + ROW + _GAP)
