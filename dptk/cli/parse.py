@@ -11,6 +11,9 @@ from dptk.runtime.errors import ConfigError
 @click.option("--kbest", type=click.IntRange(1, 10_000), metavar="K", help="Write each sentence's K best trees.")
 @click.option("--forest", metavar="FILE", help="Also write packed forests; with -, in place of the trees.")
 @click.option("--confidence", is_flag=True, help="Put the probability that each head is right in MISC.")
+@click.option(
+    "--surprisal", is_flag=True, help="Write each word's prefix probability and surprisal, in place of trees."
+)
 @with_shared_options
 def parse(
     run: Invocation,
@@ -20,6 +23,7 @@ def parse(
     kbest: int | None,
     forest: str | None,
     confidence: bool,
+    surprisal: bool,
 ) -> None:
     """Parse files, folders or stdin with a trained model."""
     from dptk.systems.model_file import ModelFile
@@ -29,5 +33,5 @@ def parse(
     if forest and forest == output != "-":
         raise ConfigError("--forest and -o name the same file; give two", forest)
     model = ModelFile.read(model_path).load(run.defaults, run.overrides)
-    extras = Extras(kbest=kbest, confidence=confidence, forest=bool(forest))
+    extras = Extras(kbest=kbest, confidence=confidence, forest=bool(forest), surprisal=surprisal)
     write_outputs(model, parse_stream(model, run.reader().stream(inputs or ["-"]), run.threads, extras), output, forest)

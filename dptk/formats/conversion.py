@@ -9,11 +9,13 @@ import numpy as np
 from dptk.corpus.constituents import Tree, without_function_tags, without_traces
 from dptk.corpus.corpus import Column, Corpus
 from dptk.corpus.lifted_labels import deprojectivised, projectivised
+from dptk.corpus.transforms import Transform
 from dptk.corpus.trees import require_trees
 from dptk.formats.enhanced import look_for_empty_nodes, with_tree_as_graph
 from dptk.formats.reading import Source
 from dptk.formats.writing import losses, warn_of_losses, write_corpus, write_trees
 from dptk.runtime.console import counted, log
+from dptk.runtime.errors import DataError
 
 
 @dataclass(frozen=True)
@@ -23,10 +25,22 @@ class Changes:
     projectivise: bool = False
     lift_marks: bool = True
     deprojectivise: bool = False
+    transform: Transform | None = None
+    undo_transform: Transform | None = None
 
-    def clean(self, tree: Tree) -> Tree:
+    @property
+    def transforms_trees(self) -> bool:
+        return bool(self.transform or self.undo_transform)
+
+    def clean(self, tree: Tree, source_name: str) -> Tree:
+        if undone := self.undo_transform:
+            given, tree = tree, undone.undo(tree)
+            if undone.apply(tree) != given:
+                cause = f"the transforms {undone} did not make this tree; name those that did, in the same order"
+                raise DataError(cause, f"{source_name}:{given.line}")
         tree = without_traces(tree) if self.remove_traces else tree
-        return without_function_tags(tree) if self.remove_function_tags else tree
+        tree = without_function_tags(tree) if self.remove_function_tags else tree
+        return self.transform.apply(tree) if self.transform else tree
 
 
 @dataclass
@@ -42,9 +56,9 @@ class Converter:
             self._write_batches(sources, stream)
             return
         for source in sources:
-            if source.format == "ptb":
+            if source.format == "ptb" or self.changes.transforms_trees:
                 for tree in source.trees():
-                    stream.write(write_trees([self.changes.clean(tree)]))
+                    stream.write(write_trees([self.changes.clean(tree, source.name)]))
                     self.sentences += 1
             else:
                 self._write_batches([source], stream)

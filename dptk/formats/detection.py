@@ -68,7 +68,8 @@ def _format_of(sample: Sequence[str]) -> str:
     has_heads = _most(len(row) in (3, 4) and malttab.HEAD.fullmatch(row[2]) for row in rows)
     if has_heads and ("\t" in lines[0] or any(row[2:3] == ["0"] for row in rows)):  # not "in room 101"
         return "malttab"
-    if _most("/" in token[1:-1] for line in lines for token in plain.TOKEN.findall(line)):
+    has_slashes = _most("/" in token[1:-1] for line in lines for token in plain.TOKEN.findall(line))
+    if has_slashes and not _NESTED_BRACKETS.match(lines[0]):  # left-corner trees have labels such as S/NP
         return "tagged"
     if _is_bracketed(lines):
         return "ptb"

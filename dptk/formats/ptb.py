@@ -13,6 +13,7 @@ MAX_BRACKETS = 20 * MAX_WORDS
 HEADER = re.compile(r"[ \t]*(\*x\*|<|#)")
 # A whole leaf, an opening bracket with its label, a closing bracket, or a bare word.
 TOKEN = re.compile(r"\(\s*([^\s()]+)\s+([^\s()]+)\s*\)|(\()\s*([^\s()]*)|(\))|([^\s()]+)", re.ASCII)
+_RANK = re.compile(r"# rank = ([0-9]{1,9})\s*")
 _ESCAPES = {"(": "-LRB-", ")": "-RRB-"}
 _ESCAPING = str.maketrans({**_ESCAPES, **dict.fromkeys(" \t\r\f\v", "_")})
 
@@ -42,6 +43,11 @@ def format_tree(tree: Tree) -> str:
             pieces.append(f" ({escaped(node.label)}")
             unwritten += [None, *node.children[::-1]]
     return "".join(pieces)[1:]
+
+
+def format_ranked_tree(tree: Tree, rank: int, score: float) -> str:
+    """An entry of a k-best list, with the comments of `formats.ranked`."""
+    return f"# rank = {rank}\n# score = {score:.4f}\n{format_tree(tree)}"
 
 
 class _Builder:
@@ -118,14 +124,19 @@ class _Builder:
 
 
 def read_tree_lines(
-    chunks: Iterable[Chunk], name: str, problems: list[DataError] | None = None
+    chunks: Iterable[Chunk], name: str, problems: list[DataError] | None = None, ranks: list[int] | None = None
 ) -> Iterator[list[Tree]]:
-    """The trees, grouped where they share a line, and an empty list for each blank line between them."""
+    """The trees, grouped where they share a line, and an empty list for each blank line between them.
+
+    `ranks`, if given, collects the numbers of a k-best list's `# rank` comments.
+    """
     builder, is_lost = _Builder(name), False
     for number, line in numbered_lines(chunks):
         if builder.open and builder.is_interrupted_by(line):
             report(builder.unclosed(), problems)
         if not builder.open and (HEADER.match(line) or (is_lost and not line.startswith("("))):
+            if ranks is not None and (rank := _RANK.fullmatch(line)):
+                ranks.append(int(rank[1]))
             continue
         try:
             builder.read(line, number)

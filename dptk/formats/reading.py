@@ -42,11 +42,11 @@ class Source(NamedTuple):
             return corpus_batches(read_malttab(self.chunks, self.name, problems), self.name)
         return corpus_batches(read_plain(self.format, self.chunks, self.name, problems), self.name)
 
-    def tree_lines(self) -> Iterator[list[Tree]]:
+    def tree_lines(self, ranks: list[int] | None = None) -> Iterator[list[Tree]]:
         if self.format not in ("ptb", None):
             cause = f"this is {self.format}, not bracketed trees; give a file in the Penn Treebank's format"
             raise DataError(cause, f"{self.name}:1")
-        return read_tree_lines(self.chunks, self.name, self.reader.problems)
+        return read_tree_lines(self.chunks, self.name, self.reader.problems, ranks)
 
     def trees(self) -> Iterator[Tree]:
         return chain.from_iterable(self.tree_lines())

@@ -22,6 +22,7 @@ from dptk.scoring.brackets import NO_BRACKET, BracketComparison, Status
 from dptk.scoring.candidates import ForestInput, best_parses
 from dptk.scoring.evalb_parameters import DEFAULT_PARAMETERS, Parameters, read_parameters
 from dptk.scoring.measures import Comparison
+from dptk.scoring.ranked_trees import best_of_ranked
 
 Named = tuple[str, Iterable[Source]]
 SystemInput = tuple[str, Iterable[Source] | ForestInput]
@@ -76,9 +77,9 @@ class _Dependencies:
         return write_corpus(chosen, target)
 
 
-def _tree_lines(sources: Iterable[Source]) -> Iterator[list[PlacedTree]]:
+def _tree_lines(sources: Iterable[Source], ranks: list[int] | None = None) -> Iterator[list[PlacedTree]]:
     for source in sources:
-        for line in source.tree_lines():
+        for line in source.tree_lines(ranks):
             yield [PlacedTree(tree, f"{source.name}:{tree.line}") for tree in line]
 
 
@@ -86,7 +87,7 @@ class _Constituents:
     convention = "evalb"
     headline: Sequence[str] = ("recall", "precision", "f1")
 
-    def __init__(self, gold_input: Named, systems: Iterable[Named], parameters: Parameters) -> None:
+    def __init__(self, gold_input: Named, systems: Iterable[Named], parameters: Parameters, choose: bool) -> None:
         self.settings: Mapping[str, int] = {"cutoff_length": parameters.cutoff_length}
         gold = list(chain.from_iterable(_tree_lines(gold_input[1])))
         self.names: list[str] = []
@@ -94,7 +95,9 @@ class _Constituents:
         self.sizes: list[Mapping[str, float]] = []
         self._parses: list[list[Tree]] = []
         for name, sources in systems:
-            system = paired_trees(gold, list(_tree_lines(sources)), name)
+            ranks: list[int] = []
+            lines = list(_tree_lines(sources, ranks))
+            system = paired_trees(gold, best_of_ranked(gold, lines, ranks, parameters, name, choose), name)
             self._parses.append([placed.tree for placed in system])
             comparison = BracketComparison([placed.tree for placed in gold], self._parses[-1], parameters)
             errors = np.flatnonzero(comparison.statuses == Status.ERROR).tolist()
@@ -152,5 +155,5 @@ def evaluate_files(
     systems = zip(map(source_name, system_paths), sources, strict=True)
     are_bracketed = gold_format == "ptb" and system_format in ("ptb", None)
     if convention == "evalb" or parameter_file or (convention is None and are_bracketed):
-        return _Constituents((source_name(gold_path), gold), systems, parameters)
+        return _Constituents((source_name(gold_path), gold), systems, parameters, choose)
     return _Dependencies((source_name(gold_path), gold), systems, convention or "ud", choose)

@@ -71,13 +71,13 @@ def _markdown(table: Table) -> list[str]:
     return [*(f"| {' | '.join(row)} |" for row in (titles, rule, *rows)), "", _escape_markdown(table.note)]
 
 
-def _escape_formula(text: str) -> str:
+def escape_formula(text: str) -> str:
     """A spreadsheet would run a cell that starts like a formula."""
     return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def _csv(table: Table) -> list[str]:
-    titles, *rows = table.cells(_escape_formula, missing="")
+    titles, *rows = table.cells(escape_formula, missing="")
     output = io.StringIO()
     csv.writer(output, lineterminator="\n").writerows(
         [[*titles, "convention"], *([*row, table.convention] for row in rows)]

@@ -1,6 +1,7 @@
 """Parse a stream of sentences with any model."""
 
 import time
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 
@@ -9,8 +10,9 @@ from dptk.forest.file import FOREST_END, forest_header
 from dptk.formats.enhanced import look_for_empty_nodes
 from dptk.formats.sink import open_output
 from dptk.runtime.console import counted, log, progress
+from dptk.runtime.errors import ConfigError
 from dptk.runtime.threads import ordered_map
-from dptk.systems.protocol import Extras, Model, Output
+from dptk.systems.protocol import Extras, Incremental, Model, Output
 
 _CHANCE = 1e-3  # a column counts as missing if so many empty fields were less likely than this in training
 
@@ -44,12 +46,21 @@ def _warning_of_empty_columns(model: Model, batches: Iterable[Corpus]) -> Iterat
 
 def parse_stream(model: Model, batches: Iterator[Corpus], threads: int, extras: Extras) -> Iterator[Output]:
     """The parsed batches, in order."""
+    if extras.surprisal:
+        if not isinstance(model, Incremental):
+            cause = f"a {model.config.system} model gives no prefix probabilities"
+            raise ConfigError(f"{cause}; for --surprisal, train pcfg-top-down or pcfg-left-corner")
+        if extras != Extras(surprisal=True):
+            raise ConfigError("--surprisal writes a table in place of trees; drop --kbest, --forest and --confidence")
+        return model.surprisal_table(_warning_of_empty_columns(model, batches), threads)
     needs_graph, batches = look_for_empty_nodes(batches)
     return ordered_map(model.writer(extras, needs_graph), _warning_of_empty_columns(model, batches), threads)
 
 
 def write_outputs(model: Model, outputs: Iterable[Output], path: str | None, forest_path: str | None = None) -> None:
     started, sentences, words = time.perf_counter(), 0, 0
+    fallbacks: Counter[str] = Counter()
+    first_places: dict[str, str] = {}
     with ExitStack() as files, progress("parsing", "words") as advance:
         stream = files.enter_context(open_output(path))
         forests = files.enter_context(open_output(forest_path)) if forest_path else None
@@ -61,8 +72,13 @@ def write_outputs(model: Model, outputs: Iterable[Output], path: str | None, for
             if forests:
                 forests.write(output.forest)
             sentences, words = sentences + output.sentences, words + output.words
+            for where, cause in output.fallbacks:
+                fallbacks[cause] += 1
+                first_places.setdefault(cause, where)
             advance(output.words)
         if forests:
             forests.write(FOREST_END)
     seconds = time.perf_counter() - started
+    for cause, count in fallbacks.items():
+        log.warning(f"{first_places[cause]}: fell back on {counted(count, 'sentence')} {cause}; this is the first")
     log.info(f"parsed {counted(sentences, 'sentence')}, {counted(words, 'word')} in {seconds:.1f} s")

@@ -1,7 +1,7 @@
 """What every trainable system implements."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, ClassVar, NamedTuple, Protocol
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple, Protocol, runtime_checkable
 
 from dptk.config.schema import SystemConfig
 from dptk.corpus.corpus import Column, Corpus
@@ -22,6 +22,14 @@ class Extras(NamedTuple):
     kbest: int | None = None
     confidence: bool = False
     forest: bool = False
+    surprisal: bool = False  # a table in place of the trees
+
+
+class Fallback(NamedTuple):
+    """A sentence whose parse failed."""
+
+    where: str
+    cause: str  # reads after "sentences"
 
 
 class Output(NamedTuple):
@@ -31,6 +39,14 @@ class Output(NamedTuple):
     sentences: int
     words: int
     forest: bytes = b""  # a frame of a forest file
+    fallbacks: Sequence[Fallback] = ()
+
+
+@runtime_checkable
+class Incremental(Protocol):
+    """What a model adds if it offers `Extras.surprisal`."""
+
+    def surprisal_table(self, batches: Iterable[Corpus], threads: int) -> Iterator[Output]: ...
 
 
 class Model(Protocol):

@@ -13,6 +13,8 @@ SYSTEMS = {
     "mst": "dptk.systems.graph_based:SpanningTreeModel",
     "rerank-variational": "dptk.systems.reranking:VariationalModel",
     "rerank-stacked": "dptk.systems.reranking:StackedModel",
+    "pcfg-cky": "dptk.systems.constituency:ChartModel",
+    "pcfg-predictive": "dptk.systems.constituency:PredictiveModel",
 }
 
 

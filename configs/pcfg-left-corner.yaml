@@ -1,0 +1,7 @@
+description: Incremental left-corner constituency parser (Roark and Johnson 1999)
+system: pcfg-predictive
+
+grammar:
+  transforms: [PA, LC, RB]
+search:
+  beam_factor: 0.0001

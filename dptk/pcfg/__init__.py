@@ -1,0 +1,1 @@
+"""Probabilistic context-free grammars: induction, exact CKY and the predictive parser."""

@@ -1,0 +1,100 @@
+"""Exact CKY for any grammar, with its k best derivations."""
+
+import heapq
+from collections.abc import Iterator
+from itertools import count, islice
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dptk.pcfg.binary_form import TAIL, BinaryForm
+from dptk.pcfg.chart import cell_of, fill_column
+from dptk.pcfg.decoding import Result, SearchConfig
+from dptk.pcfg.grammar import Derivation, Grammar, checked_emissions
+from dptk.runtime.arrays import Bytes, Doubles
+
+_Item = tuple[int, int, int]  # a symbol, its start and its end
+_Linked = tuple[Any, Any] | None  # a list that shares its tail
+
+
+class _Way(NamedTuple):
+    score: float  # of the best derivation that expands an item so
+    rule: int
+    middle: int
+
+
+class _Derivations:
+    """Reads a full chart from the top, so it needs no back-pointers, and unary cycles need no care.
+
+    A derivation takes the best way for each item in turn. At each, it leaves on an agenda the derivation
+    that is the same so far and takes the next best way there, whose score the chart gives exactly.
+    """
+
+    def __init__(self, form: BinaryForm, chart: Doubles, k: int) -> None:
+        self.form, self.chart, self.k = form, chart, k
+        self.known: dict[_Item, list[_Way]] = {}
+
+    def ways(self, item: _Item) -> list[_Way]:
+        """The k best, in order."""
+        if item not in self.known:
+            form, (symbol, start, end) = self.form, item
+            first, last = form.starts.item(symbol), form.starts.item(symbol + 1)
+            middles: Any = np.arange(start, end + 1)[:, None]
+            scores = self.chart[cell_of(start, middles), form.firsts[first:last]] + form.weights[first:last]
+            scores += self.chart[cell_of(start, end) : cell_of(end, end) + 1, form.seconds[first:last]]
+            best = [scores.argmax().item()] if self.k == 1 else (-scores).argsort(None, "stable")[: self.k].tolist()
+            ways = (_Way(scores.item(n), first + n % (last - first), start + n // (last - first)) for n in best)
+            self.known[item] = [way for way in ways if way.score > -np.inf]
+        return self.known[item]
+
+    def of(self, goal: _Item) -> Iterator[Derivation]:
+        form, tickets = self.form, count()
+        best = self.chart.item(cell_of(*goal[1:]), goal[0])
+        # The cost, a tie-breaker, the rules so far, the items to come, and which way the first of them takes.
+        agenda: list[tuple[float, int, _Linked, _Linked, int]] = [(-best, next(tickets), None, (goal, None), 0)]
+        while agenda and best > -np.inf:
+            cost, _, used, items, rank = heapq.heappop(agenda)
+            while items:
+                (_, start, end), ways = items[0], self.ways(items[0])
+                if rank + 1 < len(ways):
+                    loss = ways[rank].score - ways[rank + 1].score
+                    heapq.heappush(agenda, (cost + loss, next(tickets), used, items, rank + 1))
+                _, rule, middle = ways[rank]
+                used, items, rank = (form.origins.item(rule), used), items[1], 0
+                for child in ((form.seconds.item(rule), middle, end), (form.firsts.item(rule), start, middle)):
+                    if form.starts[child[0]] < form.starts[child[0] + 1]:  # not a tag or the padding
+                        items = child, items
+            rules = []
+            while used:
+                rule, used = used
+                rules += [] if rule == TAIL else [rule]
+            yield Derivation(rules[::-1], -cost)
+
+
+class ChartParser:
+    def __init__(self, grammar: Grammar, config: SearchConfig) -> None:
+        self.grammar, self.config = grammar, config
+        self.form = BinaryForm.of(grammar)
+        self.empty = self.form.empty_scores()
+        self.binary, self.unary = self.form.binary_index(), self.form.unary_index(self.empty)
+
+    def decode(self, emissions: Doubles, k: int, memory: Bytes) -> Result:
+        length = len(emissions)
+        shape = cell_of(length, length) + 1, self.form.symbol_count
+        if length > self.config.max_length or 8 * shape[0] * shape[1] > len(memory):
+            return Result([], is_too_large=True)
+        chart: Doubles = np.ndarray(shape, np.float64, memory.data)
+        self._fill(chart, checked_emissions(self.grammar, emissions))
+        return Result(list(islice(_Derivations(self.form, chart, k).of((self.grammar.top, 0, length)), k)))
+
+    def _fill(self, chart: Doubles, emissions: Doubles) -> None:
+        """A kernel call for each word keeps Ctrl-C quick."""
+        agenda, is_waiting = np.empty(chart.shape[1], np.int32), np.empty(chart.shape[1], np.bool_)
+        with np.errstate(divide="ignore"):
+            tag_scores = np.log(emissions)
+        chart[0] = self.empty
+        for end, scores in enumerate(tag_scores, 1):
+            chart[cell_of(0, end) : cell_of(end, end)] = -np.inf
+            chart[cell_of(end, end)] = self.empty
+            chart[cell_of(end - 1, end), : len(scores)] = scores
+            fill_column(self.binary, self.unary, chart, end, agenda, is_waiting)

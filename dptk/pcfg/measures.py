@@ -1,0 +1,41 @@
+"""The measures of Roark and Johnson (1999), section 3.1."""
+
+import math
+from collections.abc import Sequence
+from statistics import fmean
+
+from dptk.corpus.constituents import Tree
+from dptk.pcfg.decoding import SearchConfig
+from dptk.pcfg.parser import Parse, TreeParser
+from dptk.runtime.threads import ordered_map
+from dptk.scoring.brackets import bracket_scores
+
+_BATCH_SENTENCES = 100
+
+
+def parse_all(parser: TreeParser, gold: Sequence[Tree], search: SearchConfig, threads: int = 1) -> list[Parse]:
+    def parse_batch(start: int) -> list[Parse]:
+        memory = search.new_memory()
+        return [parser.parse(tree.leaves(), memory) for tree in gold[start : start + _BATCH_SENTENCES]]
+
+    batches = ordered_map(parse_batch, range(0, len(gold), _BATCH_SENTENCES), threads)
+    return [parse for batch in batches for parse in batch]
+
+
+def measures(gold: Sequence[Tree], parses: Sequence[Parse], exact: Sequence[Parse] | None = None) -> dict[str, float]:
+    """`exact` has the most likely parses (MLP). Prefixed scores are over the sentences that were parsed."""
+
+    def scores(prefix: str, system: Sequence[Parse], sentences: Sequence[int]) -> dict[str, float]:
+        found = bracket_scores([gold[k] for k in sentences], [system[k].trees[0][0] for k in sentences])
+        return {prefix + name: found[name] for name in ("precision", "recall", "f1")}
+
+    parsed = [k for k, parse in enumerate(parses) if not parse.failure]
+    results = scores("", parses, range(len(gold))) | scores("parsed_", parses, parsed)
+    results["coverage"] = 100 * len(parsed) / len(gold)
+    if any(parse.states for parse in parses):
+        results["states"] = fmean(parse.states for parse in parses)
+    if exact and (both := [k for k in parsed if not exact[k].failure]):
+        # Of geometric means: an arithmetic mean of probabilities is that of the shortest sentences alone.
+        ratio = math.exp(fmean(parses[k].trees[0][1] - exact[k].trees[0][1] for k in both))
+        results |= scores("mlp_", exact, both) | {"probability_ratio": ratio}
+    return results

@@ -1,0 +1,49 @@
+"""The table of `parse --surprisal`: tab-separated, with a row for each word."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Iterator, Sequence
+
+from dptk.corpus.constituents import Tree
+from dptk.formats.ptb import escaped
+from dptk.pcfg.lexicon import Lexicon
+from dptk.runtime.arrays import Doubles
+from dptk.scoring.tables import escape_formula
+
+COLUMNS = "sentence", "position", "word", "terminal", "prefix_probability", "surprisal"
+_MISSING = "NA"
+_UNKNOWN = "<unk>"
+
+
+def _scientific(log10: float) -> str:
+    """A long prefix is less likely than a float can hold."""
+    whole = math.floor(log10)
+    digits, _, carry = f"{10 ** (log10 - whole):.6e}".partition("e")
+    return f"{digits}e{whole + int(carry):+03d}"
+
+
+def _as_text(word: str) -> str:
+    """Punctuation such as -- can run nothing in a spreadsheet, and so keeps its spelling."""
+    return escape_formula(word) if any(map(str.isalnum, word)) else word
+
+
+def sentence_rows(
+    sentence: int, leaves: Sequence[Tree], probabilities: Doubles, lexicon: Lexicon | None
+) -> Iterator[Sequence[object]]:
+    """`probabilities` has that of each terminal given those before it."""
+    log10 = 0.0
+    for position, (leaf, probability) in enumerate(zip(leaves, probabilities.tolist(), strict=True), 1):
+        word = leaf.word or ""
+        terminal = leaf.label if lexicon is None else word if lexicon.knows(escaped(word)) else _UNKNOWN
+        numbers = _MISSING, _MISSING
+        if probability > 0:
+            log10 += math.log10(probability)
+            numbers = _scientific(log10), f"{max(0.0, -math.log2(probability)):.4f}"
+        yield sentence, position, _as_text(word), _as_text(terminal), *numbers
+
+
+def write_rows(rows: Iterable[Sequence[object]]) -> bytes:
+    output = io.StringIO()
+    csv.writer(output, delimiter="\t", lineterminator="\n").writerows(rows)
+    return output.getvalue().encode()
