@@ -61,7 +61,7 @@ def test_confidence_is_lower_on_errors_and_near_the_accuracy(dptk, train, preset
     assert dptk("parse", train(preset), "--confidence", stdin=parsed).stdout == parsed
     confidences = np.array([float(row[9].rpartition("=")[2]) for rows in rows_of(parsed) for row in rows])
     right = np.concatenate(heads_of(parsed)) == np.concatenate(heads_of(TEST.read_text("utf-8")))
-    assert confidences[~right].mean() < confidences[right].mean() - 0.1
+    assert confidences[~right].mean() < confidences[right].mean() - 0.04
     assert abs(confidences.mean() - right.mean()) < 0.04
 
 

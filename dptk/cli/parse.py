@@ -14,6 +14,7 @@ from dptk.runtime.errors import ConfigError
 @click.option(
     "--surprisal", is_flag=True, help="Write each word's prefix probability and surprisal, in place of trees."
 )
+@click.option("--trace", is_flag=True, help="Write a transition parser's steps in place of the trees.")
 @with_shared_options
 def parse(
     run: Invocation,
@@ -24,6 +25,7 @@ def parse(
     forest: str | None,
     confidence: bool,
     surprisal: bool,
+    trace: bool,
 ) -> None:
     """Parse files, folders or stdin with a trained model."""
     from dptk.systems.model_file import ModelFile
@@ -32,6 +34,8 @@ def parse(
 
     if forest and forest == output != "-":
         raise ConfigError("--forest and -o name the same file; give two", forest)
+    if trace and (kbest or forest or confidence):
+        raise ConfigError("--trace replaces the trees; leave out --kbest, --forest and --confidence")
     model = ModelFile.read(model_path).load(run.defaults, run.overrides)
-    extras = Extras(kbest=kbest, confidence=confidence, forest=bool(forest), surprisal=surprisal)
+    extras = Extras(kbest=kbest, confidence=confidence, forest=bool(forest), surprisal=surprisal, trace=trace)
     write_outputs(model, parse_stream(model, run.reader().stream(inputs or ["-"]), run.threads, extras), output, forest)

@@ -101,6 +101,20 @@ def require_trees(corpus: Corpus, advice: str = "every sentence needs a whole tr
         raise describe_fault(corpus, int(faults[faults != NONE][0]), advice)
 
 
+@kernel
+def _list_bottom_up(heads: Ints, bounds: Ints, family: Family, order: Ints) -> None:
+    for sentence in range(len(bounds) - 1):
+        for rank in range(link_family(heads[bounds[sentence] : bounds[sentence + 1]], family)):
+            order[bounds[sentence] + rank] = family.bottom_up[rank]
+
+
+def bottom_up_order(corpus: Corpus) -> Ints:
+    """The positions of each tree, children before their head and from left to right."""
+    order = corpus.positions
+    _list_bottom_up(corpus.heads, corpus.bounds, Family.for_length(corpus.longest), order)
+    return order
+
+
 def is_single_rooted(corpus: Corpus) -> bool:
     return int(np.count_nonzero(corpus.heads == 0)) == len(corpus)
 

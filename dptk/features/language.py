@@ -30,16 +30,17 @@ Template = frozenset[Atom]
 
 @dataclass(frozen=True)
 class Slots:
-    """A system's slots, in the order in which its kernels store them."""
+    """A system's slots."""
 
     words: tuple[str, ...]
     numbers: tuple[str, ...] = ()
+    order: tuple[str, ...] = ()  # as its kernels store them; by default the words, then the numbers
 
     def __len__(self) -> int:
         return len(self.words) + len(self.numbers)
 
     def index(self, name: str) -> int:
-        return (self.words + self.numbers).index(name)
+        return (self.order or self.words + self.numbers).index(name)
 
     def _split(self, atom: str) -> tuple[str, str, int]:
         if atom in self.numbers:

@@ -51,6 +51,14 @@ def pack(name: str, weights: Floats) -> Tensors:
 
 
 @helper
+def sum_weights(weights: Floats, rows: Rows, count: int) -> float:
+    total = np.float32(0)
+    for k in range(count):
+        total += weights[rows[k]]
+    return float(total)
+
+
+@helper
 def sum_rows(weights: Floats, rows: Rows, count: int, scores: Floats) -> None:
     """The score of each class: the sum of the first `count` rows, which are as wide as `scores`."""
     width = len(scores)

@@ -26,7 +26,7 @@ class Factors(NamedTuple):
     shapes: Rows
     group_starts: Ints
     sizes: Rows  # [template]: the rows of the weight table, or 0 if the template is dropped
-    repeats: Ints  # [position]: the last word before it that the BETWEEN templates cannot tell from it
+    distinct: Ints  # [position]: the later words that BETWEEN templates can tell from all earlier ones after it
     item_starts: Ints  # [position - 1]
     items: Hashes
     item_salts: Hashes
@@ -34,11 +34,29 @@ class Factors(NamedTuple):
 
 
 @allocating
+def _first_occurrences(signatures: Rows) -> Ints:
+    """Row p lists where each signature first occurs after p, in order, and then a position beyond any word."""
+    size, kinds, count = len(signatures), np.empty_like(signatures), 0
+    for signature in signatures:
+        kinds[count], kind = signature, 0
+        while kinds[kind] != signature:
+            kind += 1
+        count += kind == count
+    table = np.full((size, count + 1), size, np.int32)
+    for position in range(size - 2, -1, -1):
+        table[position, 0], filled = position + 1, 1
+        for later in table[position + 1]:
+            if later < size and signatures[later] != signatures[position + 1]:
+                table[position, filled], filled = later, filled + 1
+    return table
+
+
+@allocating
 def sentence_factors(program: PartProgram, words: Words, sentence: int, row_count: int) -> Factors:
     first_row, last_row = token_rows(words.bounds, sentence)
     size, templates = last_row - first_row, program.shapes.shape[1]
     values, sizes = np.zeros((4, size, templates), np.uint32), np.full(templates, row_count, np.uint32)
-    signatures, repeats = np.zeros(size, np.uint32), np.zeros(size, np.int32)
+    signatures = np.zeros(size, np.uint32)
     for position in range(size):
         token = words.tokens[first_row + position]
         for k in range(len(program.salts)):
@@ -50,12 +68,11 @@ def sentence_factors(program: PartProgram, words: Words, sentence: int, row_coun
             values[role, position, template] ^= np.uint32(token[column] * program.salts[k] >> _HALF)
         for between in range(program.group_starts[BETWEEN], program.group_starts[BETWEEN + 1]):
             signatures[position] ^= values[2, position, between]
-        for earlier in range(position):
-            repeats[position] = earlier if signatures[earlier] == signatures[position] else repeats[position]
+    distinct = _first_occurrences(signatures)
     starts = words.items.starts[words.bounds[sentence] : words.bounds[sentence + 1] + 1]
     items, guide = words.items.hashes, np.full(size - 2, NONE, np.int32)
     return Factors(
-        values, program.shapes, program.group_starts, sizes, repeats, starts, items, program.item_salts, guide
+        values, program.shapes, program.group_starts, sizes, distinct, starts, items, program.item_salts, guide
     )
 
 
@@ -70,7 +87,7 @@ def drop_templates(factors: Factors, rate: float, seed: np.uint64) -> None:
 def max_part_rows(factors: Factors) -> int:
     starts = factors.group_starts
     between, items = starts[BETWEEN + 1] - starts[BETWEEN], starts[-1] - starts[HEAD_ITEM]
-    return starts[BETWEEN] + between * len(factors.repeats) + items * MAX_ITEMS**2
+    return starts[BETWEEN] + between * factors.distinct.shape[1] + items * MAX_ITEMS**2
 
 
 @inline
@@ -117,14 +134,16 @@ def _morphology_rows(factors: Factors, head: int, dependent: int, shape: int, ro
 
 @inline
 def _between_rows(factors: Factors, head: int, dependent: int, shape: int, rows: Rows, at: int) -> int:
-    """A feature for each distinct word between the two. A repeat is written too, and then overwritten."""
-    low, values = min(head, dependent), factors.values
+    """A feature for each distinct word between the two."""
+    later, values, count = factors.distinct[min(head, dependent)], factors.values, 0
+    while later[count] < max(head, dependent):
+        count += 1
     for t in range(np.uint64(factors.group_starts[BETWEEN]), np.uint64(factors.group_starts[BETWEEN + 1])):
         ends = values[0, head, t] ^ values[1, dependent, t] ^ factors.shapes[shape, t]
-        for between in range(np.uint64(low + 1), np.uint64(max(head, dependent))):
-            feature = np.uint32(ends ^ values[2, between, t])
-            rows[np.uint64(at)] = np.uint64(feature) * np.uint64(factors.sizes[t]) >> _HALF
-            at += factors.repeats[between] <= low
+        for k in range(count):
+            feature = np.uint32(ends ^ values[2, np.uint32(later[k]), t])
+            rows[np.uint64(at + k)] = np.uint64(feature) * np.uint64(factors.sizes[t]) >> _HALF
+        at += count
     return at
 
 

@@ -16,6 +16,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import overload
 
 from dptk.runtime.compile_cache import KernelCache
+from dptk.runtime.sources import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -31,6 +32,7 @@ def kernel(function: Function) -> Function:
     dispatcher = numba.njit(nogil=True, _nrt=True, **_COMMON)(function)
     if numba.config.DISABLE_JIT:
         return function
+    fingerprint([function.__module__])  # read the sources now: they may be edited or upgraded while this runs
     cache = dispatcher._cache = KernelCache(function, dispatcher.targetctx.codegen())
     compile_unlocked = dispatcher.compile
 
@@ -68,22 +70,30 @@ def inline(function: Function) -> Function:
 _BODIES: dict[Callable[..., Any], dict[type, Callable[..., Any]]] = {}
 
 
+def _method(declaration: Function, **options: bool) -> Function:
+    @wraps(declaration)
+    def call(owner: Any, *arguments: Any) -> Any:
+        return _BODIES[call].get(type(owner), declaration)(owner, *arguments)
+
+    def select(*arguments: Any) -> Callable[..., Any]:
+        return _BODIES[call].get(arguments[0].instance_class, declaration)
+
+    _BODIES[call] = {}
+    overload(call, jit_options={**_INTERNAL, **options}, strict=False)(select)
+    return cast(Function, call)
+
+
 def method(declaration: Function) -> Function:
     """Declare a function whose body is chosen, at compile time, by the class of its first argument.
 
-    That argument is a named tuple. This is how one search serves many systems at no cost per call.
+    That argument is a named tuple. This is how one search serves many systems at no cost per call. The
+    declaration's own body is the default.
     """
+    return _method(declaration, forceinline=True)
 
-    @wraps(declaration)
-    def call(owner: Any, *arguments: Any) -> Any:
-        return _BODIES[call][type(owner)](owner, *arguments)
 
-    def select(*arguments: Any) -> Callable[..., Any]:
-        return _BODIES[call][arguments[0].instance_class]
-
-    _BODIES[call] = {}
-    overload(call, jit_options={**_INTERNAL, "forceinline": True}, strict=False)(select)
-    return cast(Function, call)
+def allocating_method(declaration: Function) -> Function:
+    return _method(declaration, _nrt=True)
 
 
 def implements(declared: Callable[..., Any], owner: type) -> Callable[[Function], Function]:
@@ -91,6 +101,7 @@ def implements(declared: Callable[..., Any], owner: type) -> Callable[[Function]
 
     def register(body: Function) -> Function:
         _BODIES[declared][owner] = body
+        fingerprint([owner.__module__])
         return body
 
     return register

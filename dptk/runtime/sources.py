@@ -36,6 +36,11 @@ def _direct_imports(module: str) -> tuple[str, ...]:
     return tuple(name for name in _imports(_source(module)) if _source(name))
 
 
+@cache
+def _digest(module: str) -> bytes:
+    return hashlib.sha256(_source(module)).digest()
+
+
 def fingerprint(modules: Iterable[str]) -> str:
     """A hash of the modules and of all dptk code they import: all that their kernels can call."""
     reached = set(modules)
@@ -44,4 +49,4 @@ def fingerprint(modules: Iterable[str]) -> str:
         new = set(_direct_imports(unread.pop())) - reached
         reached |= new
         unread += new
-    return hashlib.sha256(b"\0".join(_source(module) for module in sorted(reached))).hexdigest()
+    return hashlib.sha256(b"".join(map(_digest, sorted(reached)))).hexdigest()

@@ -24,7 +24,7 @@ from dptk.runtime.console import counted, log
 from dptk.runtime.errors import DataError
 from dptk.runtime.threads import ordered_map
 from dptk.systems.outputs import DependencyWriter
-from dptk.systems.protocol import Extras, TrainingJob
+from dptk.systems.protocol import Extras, Output, TrainingJob
 from dptk.systems.treebanks import TreeConfig, make_projective, read_dev_trees, read_training_trees
 
 BATCH_WORDS = 4000
@@ -50,6 +50,7 @@ class Facts(Section):
     dev: dict[str, float] = Field({})
     first_stage_dev: dict[str, float] = Field({})  # of a reranker
     first_stage: str = ""  # identifies the weights that make its forests
+    first_sets: dict[str, list[str]] = Field({})  # of the top-down parser
     calibration: Calibration | None = None
 
     @staticmethod
@@ -219,7 +220,8 @@ class DependencyModel(ABC):
     def parse(self, corpus: Corpus) -> Corpus:
         return corpus.with_trees(*self.predict(corpus))
 
-    def writer(self, extras: Extras, needs_graph: bool) -> DependencyWriter:
+    def writer(self, extras: Extras, needs_graph: bool) -> Callable[[Corpus], Output]:
+        extras.require_only(self.config.system, "kbest", "confidence", "forest")
         if extras.confidence and self.facts.calibration is None:
             log.warning("these confidences are not calibrated; train the model with --dev to make them so")
         return DependencyWriter(self, extras, needs_graph)

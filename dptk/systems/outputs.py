@@ -1,5 +1,6 @@
 """What a dependency parser writes: trees, k-best lists, confidences and forests."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -13,6 +14,7 @@ from dptk.formats.enhanced import with_tree_as_graph
 from dptk.formats.ranked import write_ranked
 from dptk.runtime.arrays import Doubles, Ints, ranges
 from dptk.systems.protocol import Extras, Output
+from dptk.transition.trace import Derivation, trace_table
 
 _CONFIDENCE = "Confidence="
 _OVERSAMPLING = 8  # derivations listed for each tree wanted, where a tree can have several
@@ -29,6 +31,24 @@ class ForestParser(Protocol):
     def forests(self, corpus: Corpus) -> Forests: ...
 
     def search_space(self, corpus: Corpus, k: int) -> Forests: ...
+
+
+def tree_writer(predict: Callable[[Corpus], tuple[Ints, Categories]], needs_graph: bool) -> Callable[[Corpus], Output]:
+    def write(corpus: Corpus) -> Output:
+        parsed = corpus.with_trees(*predict(corpus))
+        return Output(
+            (with_tree_as_graph(parsed) if needs_graph else parsed).text.tobytes(), len(corpus), corpus.word_count
+        )
+
+    return write
+
+
+def trace_writer(derive: Callable[[Corpus], Derivation]) -> Callable[[Corpus], Output]:
+    def write(corpus: Corpus) -> Output:
+        tables = [trace_table(derive(one), one.strings(0, Column.FORM)) for one in corpus.batches(1)]
+        return Output("".join(tables).encode(), len(corpus), corpus.word_count)
+
+    return write
 
 
 def with_confidence(corpus: Corpus, probabilities: Doubles) -> Corpus:

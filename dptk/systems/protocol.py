@@ -7,6 +7,7 @@ from dptk.config.schema import SystemConfig
 from dptk.corpus.corpus import Column, Corpus
 from dptk.features.weights import Tensors
 from dptk.formats.reading import Reader
+from dptk.runtime.errors import ConfigError
 
 
 class TrainingJob(NamedTuple):
@@ -23,6 +24,12 @@ class Extras(NamedTuple):
     confidence: bool = False
     forest: bool = False
     surprisal: bool = False  # a table in place of the trees
+    trace: bool = False
+
+    def require_only(self, system: str, *offered: str) -> None:
+        for name, value in self._asdict().items():
+            if value and name not in offered:
+                raise ConfigError(f"the system {system} does not offer --{name}; leave it out, or use another model")
 
 
 class Fallback(NamedTuple):

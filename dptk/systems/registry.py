@@ -9,6 +9,11 @@ from dptk.systems.protocol import Model
 
 SYSTEMS = {
     "shift-reduce": "dptk.systems.shift_reduce:ShiftReduceModel",
+    "top-down": "dptk.systems.transition_based:TopDownModel",
+    "arc-eager": "dptk.systems.transition_based:ArcEagerModel",
+    "stack-swap": "dptk.systems.transition_based:SwapModel",
+    "arc-eager-table": "dptk.systems.parse_table:TableModel",
+    "sequence": "dptk.systems.sequence:SequenceModel",
     "eisner": "dptk.systems.graph_based:EisnerModel",
     "mst": "dptk.systems.graph_based:SpanningTreeModel",
     "rerank-variational": "dptk.systems.reranking:VariationalModel",

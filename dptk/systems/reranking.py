@@ -26,6 +26,7 @@ from dptk.runtime.errors import DataError
 from dptk.runtime.threads import ordered_map
 from dptk.systems.dependency import BATCH_WORDS, DependencyModel, Facts, TrainingData
 from dptk.systems.graph_based import EisnerConfig, EisnerModel
+from dptk.systems.outputs import DependencyWriter
 from dptk.systems.parsing import parse_stream
 from dptk.systems.protocol import Extras, Model, Output
 from dptk.systems.shift_reduce import ShiftReduceConfig, ShiftReduceModel
@@ -87,7 +88,7 @@ class RerankingModel(DependencyModel):
 
     def rerank(self, batch: ForestBatch) -> Output:
         corpus, forests = batch
-        writer = self.writer(Extras(), needs_graph=bool(corpus.filled(Column.DEPS).any()))
+        writer = DependencyWriter(self, Extras(), needs_graph=bool(corpus.filled(Column.DEPS).any()))
         parsed = writer.labelled(corpus, best_trees(self.reranker.rescore(corpus, forests), corpus))
         return Output(parsed.text.tobytes(), len(corpus), corpus.word_count)
 

@@ -27,7 +27,7 @@ class TreeConfig(Section):
     )
 
 
-def _require_sentences(corpus: Corpus, paths: Sequence[str]) -> Corpus:
+def require_sentences(corpus: Corpus, paths: Sequence[str]) -> Corpus:
     if not len(corpus):
         raise DataError("no usable sentences; give a treebank", ", ".join(map(source_name, paths)))
     return corpus
@@ -37,20 +37,20 @@ def read_training_trees(paths: Sequence[str], reader: Reader, config: TreeConfig
     if config.invalid == "error":
         corpus = reader.read(paths)
         require_trees(corpus, "correct the tree, or leave such ones out with --set trees.invalid=skip")
-        return _require_sentences(corpus, paths)
+        return require_sentences(corpus, paths)
     problems: list[DataError] = []
     corpus = replace(reader, problems=problems).read(paths)
     faults = tree_faults(corpus)
     problems += [describe_fault(corpus, word, "correct the tree") for word in faults[faults != NONE]]
     if problems:
         log.warning(f"skipped the sentences of {counted(len(problems), 'fault')}; the first is {problems[0]}")
-    return _require_sentences(corpus.select(np.flatnonzero(faults == NONE)), paths)
+    return require_sentences(corpus.select(np.flatnonzero(faults == NONE)), paths)
 
 
 def read_dev_trees(paths: Sequence[str], reader: Reader) -> Corpus:
     corpus = reader.read(paths)
     require_trees(corpus)
-    return _require_sentences(corpus, paths)
+    return require_sentences(corpus, paths)
 
 
 def make_projective(corpus: Corpus, config: TreeConfig) -> tuple[Corpus, Ints]:
@@ -61,6 +61,6 @@ def make_projective(corpus: Corpus, config: TreeConfig) -> tuple[Corpus, Ints]:
         arcs, sentences = (counted(lifts.sum(), "non-projective arc"), counted(int((lifts > 0).sum()), "sentence"))
         log.info(f"{arcs} in {sentences}: {config.non_projective}")
     if config.non_projective == "skip":
-        corpus = _require_sentences(corpus.select(np.flatnonzero(lifts == 0)), corpus.sources)
+        corpus = require_sentences(corpus.select(np.flatnonzero(lifts == 0)), corpus.sources)
         return corpus, corpus.heads
     return (corpus.with_columns({}, heads) if config.non_projective == "projectivise" else corpus), heads

@@ -5,13 +5,14 @@ from dptk.runtime.jit import inline
 
 
 @inline
-def push(agenda: Records, size: int, prefix: float, source: int, move: int, link: int) -> int:
+def push(agenda: Records, size: int, prefix: float, gain: float, source: int, move: int, link: int) -> int:
     hole = size
     while hole and agenda[(hole - 1) >> 1]["prefix"] < prefix:
         agenda[hole] = agenda[(hole - 1) >> 1]
         hole = (hole - 1) >> 1
     entry = agenda[hole]
-    entry["prefix"], entry["source"], entry["move"], entry["link"] = prefix, source, move, link
+    entry["prefix"], entry["gain"] = prefix, gain
+    entry["source"], entry["move"], entry["link"] = source, move, link
     return size + 1
 
 

@@ -12,41 +12,21 @@ derivations have 2n moves. The root starts on the stack. With a single root, it 
 
 from typing import NamedTuple
 
-from dptk.corpus.trees import NONE
-from dptk.features.language import Slots
 from dptk.runtime.arrays import Ints
 from dptk.runtime.jit import implements, inline
+from dptk.transition import stack
 from dptk.transition import system as interface
+from dptk.transition.stack import S0, S1, TREE
 from dptk.transition.system import POP, PUSH, UNARY, StateLayout
 
 SHIFT, LEFT, RIGHT, SCAN = range(4)
-
-_TREES = "s0", "s1", "s2"
-_TREE_WORDS = "", ".lc", ".lc2", ".rc", ".rc2", ".first"
-_TREE_NUMBERS = ".lval", ".rval"
-SLOTS = Slots(
-    words=(*(tree + part for tree in _TREES for part in _TREE_WORDS), "q0", "q1", "q2", "q3", "s0.last"),
-    numbers=(*(tree + part for tree in _TREES for part in _TREE_NUMBERS), "dist", "unscanned"),
-)
-# The slots of the tree at depth k are those of s0, moved by k strides.
-_HEAD, _LC, _LC2, _RC, _RC2, _FIRST = range(len(_TREE_WORDS))
-_WORD_STRIDE, _NUMBER_STRIDE = len(_TREE_WORDS), len(_TREE_NUMBERS)
-S0, S1, _Q0, _LAST, _LVAL, _RVAL, _DIST, _UNSCANNED = map(
-    SLOTS.index, ("s0", "s1", "q0", "s0.last", "s0.lval", "s0.rval", "dist", "unscanned")
-)
-_MAX_VALENCY = 5
-
+SLOTS = stack.state_slots((), ("q0", "q1", "q2", "q3", "s0.last"), ("dist", "unscanned"))
+_Q0, _LAST, _DIST, _UNSCANNED = map(SLOTS.index, ("q0", "s0.last", "dist", "unscanned"))
 LAYOUT = StateLayout(
     SLOTS,
-    sources={
-        **{f"s{k + 1}{part}": [f"s{k}{part}"] for k in (0, 1) for part in _TREE_WORDS + _TREE_NUMBERS},
-        "s0.lc": ["s0"],
-        "s0.rc": ["s0"],
-        "s0.lc2": ["s0.lc"],
-        "s0.rc2": ["s0.rc"],
-        "dist": ["s0", "s1"],
-    },
+    sources={**stack.STACK_SOURCES, "dist": ["s0", "s1"]},
     always_distinct=("s0.first", "s0.last", "unscanned"),
+    move_names=("shift", "left", "right", "scan"),
 )
 
 
@@ -56,29 +36,10 @@ class ArcStandard(NamedTuple):
 
 
 @inline
-def _copy_tree(source: Ints, source_depth: int, result: Ints, depth: int) -> None:
-    for part in range(_WORD_STRIDE):
-        result[depth * _WORD_STRIDE + part] = source[source_depth * _WORD_STRIDE + part]
-    for part in range(_NUMBER_STRIDE):
-        result[_LVAL + depth * _NUMBER_STRIDE + part] = source[_LVAL + source_depth * _NUMBER_STRIDE + part]
-
-
-@inline
-def _put_leaf(word: int, state: Ints, depth: int) -> None:
-    for part in range(_WORD_STRIDE):
-        state[depth * _WORD_STRIDE + part] = word if part == _HEAD or part == _FIRST else NONE
-    for part in range(_NUMBER_STRIDE):
-        state[_LVAL + depth * _NUMBER_STRIDE + part] = 0
-
-
-@inline
 def _finish(last: int, length: int, unscanned: bool, state: Ints) -> None:
     """Fill the slots that follow from the stack and the last word shifted."""
-    state[_LAST], state[_UNSCANNED] = last, unscanned
-    for k in range(4):
-        state[_Q0 + k] = last + 1 + k if last + k < length else NONE
-    distance = state[S0] - state[S1] if state[S1] > 0 else 0
-    state[_DIST] = min(distance, 5) + (distance > 7) + (distance > 12)
+    state[_LAST], state[_UNSCANNED], state[_DIST] = last, unscanned, stack.distance_bin(state[S1], state[S0])
+    stack.put_queue(last + 1, 4, length, state, _Q0)
 
 
 @implements(interface.step_count, ArcStandard)
@@ -88,9 +49,7 @@ def _step_count(system: ArcStandard, length: int) -> int:
 
 @implements(interface.start, ArcStandard)
 def _start(system: ArcStandard, length: int, state: Ints) -> None:
-    _put_leaf(0, state, 0)
-    _put_leaf(NONE, state, 1)
-    _put_leaf(NONE, state, 2)
+    stack.start_stack(state)
     _finish(0, length, False, state)
 
 
@@ -115,20 +74,13 @@ def _is_legal(system: ArcStandard, length: int, state: Ints, move: int) -> bool:
 @implements(interface.apply, ArcStandard)
 def _apply(system: ArcStandard, length: int, source: Ints, predictor: Ints, move: int, result: Ints) -> None:
     if move == SHIFT:
-        _put_leaf(source[_LAST] + 1, result, 0)
-        _copy_tree(source, 0, result, 1)
-        _copy_tree(source, 1, result, 2)
+        stack.put_leaf(source[_LAST] + 1, result, S0)
+        stack.push_down(source, result)
     else:
-        below = source if move == SCAN else predictor
-        _copy_tree(predictor if move == RIGHT else source, 0, result, 0)
-        _copy_tree(below, 1, result, 1)
-        _copy_tree(below, 2, result, 2)
-    if move == LEFT:
-        result[_LC], result[_LC2], result[_FIRST] = predictor[S0], source[_LC], predictor[_FIRST]
-        result[_LVAL] = min(source[_LVAL] + 1, _MAX_VALENCY)
-    elif move == RIGHT:
-        result[_RC], result[_RC2] = source[S0], predictor[_RC]
-        result[_RVAL] = min(predictor[_RVAL] + 1, _MAX_VALENCY)
+        stack.copy_slots(predictor if move == RIGHT else source, S0, TREE, result, S0)
+        stack.copy_slots(source if move == SCAN else predictor, S1, 2 * TREE, result, S1)
+        if move != SCAN:
+            stack.attach(source if move == RIGHT else predictor, result, S0)
     _finish(source[_LAST] + (move == SHIFT), length, system.scan and (move == SHIFT or move == LEFT), result)
 
 
@@ -139,44 +91,26 @@ def _arc_of(system: ArcStandard, source: Ints, predictor: Ints, move: int) -> tu
     return predictor[S0], source[S0] if move == RIGHT else 0
 
 
-@implements(interface.head_of, ArcStandard)
-def _head_of(system: ArcStandard, state: Ints) -> int:
-    return state[S0]
+@inline
+def _left_is_due(gold: Ints, state: Ints) -> bool:
+    return state[S1] > 0 and gold[state[S1] - 1] == state[S0]
 
 
 @inline
-def _dependents_in_queue(gold: Ints, state: Ints, head: int) -> int:
-    count = 0
-    for word in range(state[_LAST], len(gold)):
-        count += gold[word] == head
-    return count
+def _right_is_due(gold: Ints, state: Ints) -> bool:
+    top = state[S0]
+    return top > 0 and gold[top - 1] == state[S1] and not stack.has_dependent_from(gold, state[_LAST] + 1, top)
 
 
 @implements(interface.oracle, ArcStandard)
 def _oracle(system: ArcStandard, gold: Ints, state: Ints) -> int:
-    top, below = state[S0], state[S1]
-    if below > 0 and gold[below - 1] == top:
+    if _left_is_due(gold, state):
         return LEFT
-    if state[_UNSCANNED]:
-        return SCAN
-    if top > 0 and gold[top - 1] == below and _dependents_in_queue(gold, state, top) == 0:
-        return RIGHT
-    return SHIFT
+    return SCAN if state[_UNSCANNED] else RIGHT if _right_is_due(gold, state) else SHIFT
 
 
 @implements(interface.cost, ArcStandard)
 def _cost(system: ArcStandard, gold: Ints, state: Ints, move: int) -> int:
-    top, below = state[S0], state[S1]
-    if move == LEFT:
-        return int(gold[below - 1] != top)
-    if move == RIGHT:
-        return int(gold[top - 1] != below or _dependents_in_queue(gold, state, top) > 0)
-    return int(_oracle_reduces(gold, state, move))
-
-
-@inline
-def _oracle_reduces(gold: Ints, state: Ints, move: int) -> bool:
-    top, below = state[S0], state[S1]
-    if below > 0 and gold[below - 1] == top:
-        return True
-    return move == SHIFT and top > 0 and gold[top - 1] == below and _dependents_in_queue(gold, state, top) == 0
+    if move == LEFT or move == RIGHT:
+        return int(not (_left_is_due(gold, state) if move == LEFT else _right_is_due(gold, state)))
+    return int(_left_is_due(gold, state) or (move == SHIFT and _right_is_due(gold, state)))

@@ -20,12 +20,28 @@ from dptk.features.attributes import token_rows
 from dptk.features.hashing import Program, find_rows, read_atoms
 from dptk.runtime.arrays import Floats, Hashes, Ints
 from dptk.runtime.intrinsics import sum_4_columns
-from dptk.runtime.jit import helper, inline, kernel, wide
+from dptk.runtime.jit import allocating, helper, inline, kernel, wide
 from dptk.transition import agenda
-from dptk.transition.chart import Chart, Path, trace_best, write_heads
-from dptk.transition.system import MOVES, POP, PUSH, System, apply, cost, head_of, is_legal, kind_of, start, step_count
+from dptk.transition.chart import LINKS, MERGES, Chart, Path, trace_best, write_heads
+from dptk.transition.stack import S0
+from dptk.transition.system import (
+    MOVES,
+    POP,
+    PUSH,
+    System,
+    apply,
+    argument_score,
+    cost,
+    for_sentence,
+    is_final,
+    is_legal,
+    kind_of,
+    list_actions,
+    start,
+    step_count,
+)
 
-ANY_MOVE = -1
+ANY_ACTION = -1
 UNFORCED = (NONE, NONE, NONE)
 
 
@@ -44,121 +60,162 @@ def begin(system: System, task: Task, chart: Chart) -> None:
     start(system, len(task.gold), chart.slots[0])
     axiom = chart.states[0]
     axiom["prefix"] = axiom["inside"] = 0
-    axiom["source"] = axiom["predictor"] = axiom["move"] = axiom["links"] = axiom["merges"] = NONE
+    axiom["source"] = axiom["predictor"] = axiom["link"] = axiom["move"] = axiom["links"] = axiom["merges"] = NONE
     axiom["signature"] = read_atoms(task.program, task.tokens, chart.slots[0], chart.hashes)
     find_rows(task.program, chart.hashes, task.weights, MOVES, chart.rows[0])
-    chart.step_starts[0], chart.step_starts[1], chart.merge_count[0] = 0, 1, 0
+    chart.step_starts[0], chart.step_starts[1], chart.counts[LINKS], chart.counts[MERGES] = 0, 1, 0, 0
 
 
 @inline
-def _propose(system: System, task: Task, chart: Chart, step: int, only_move: int) -> int:
-    """Score the states of a step, and put their legal moves on the agenda, each with its best predictor."""
+def _gain(system: System, task: Task, chart: Chart, source: int, action: int) -> float:
+    gain = float(chart.gains[source, action % MOVES])
+    if action >= MOVES and kind_of(system, action) == PUSH:
+        gain += argument_score(system, chart.slots[source], action)
+    return gain + task.margin * cost(system, task.gold, chart.slots[source], action) if task.margin else gain
+
+
+@inline
+def _propose(system: System, task: Task, chart: Chart, step: int, only_action: int) -> int:
+    """Score the states of a step, and put their legal actions on the agenda, each with its best predictor."""
     first, last, size = chart.step_starts[step], chart.step_starts[step + 1], 0
     for source in range(first, last):
         sum_4_columns(task.weights, chart.rows[source - first], len(task.program.outputs), chart.gains[source])
     for source in range(first, last):
         state, slots = chart.states[source], chart.slots[source]
         for move in range(MOVES):
-            if (only_move == ANY_MOVE or move == only_move) and is_legal(system, len(task.gold), slots, move):
-                if task.margin:
-                    chart.gains[source, move] += task.margin * cost(system, task.gold, slots, move)
-                prefix = state["prefix"] + chart.gains[source, move]
-                size = agenda.push(chart.agenda, size, prefix, source, move, state["links"])
+            if only_action != ANY_ACTION:
+                chart.actions[0], count = only_action, int(move == 0)
+            elif is_legal(system, len(task.gold), slots, move):
+                count = list_actions(system, len(task.gold), slots, move, chart.actions)
+            else:
+                continue
+            for k in range(count):
+                gain = _gain(system, task, chart, wide(source), wide(chart.actions[k]))
+                size = agenda.push(
+                    chart.agenda, size, state["prefix"] + gain, gain, source, chart.actions[k], state["links"]
+                )
     return size
 
 
 @inline
-def _add_predictor(chart: Chart, twin: int, source: int) -> None:
+def _prefix_through(chart: Chart, link: int, inside: float) -> float:
+    return chart.states[chart.links[link]["state"]]["prefix"] + chart.links[link]["gain"] + inside
+
+
+@inline
+def _add_predictor(chart: Chart, twin: int, new_link: int) -> None:
     link = chart.states[twin]["links"]
     while chart.links[link]["next"] != NONE:
         link = chart.links[link]["next"]
-    chart.links[link]["next"] = source
+    chart.links[link]["next"] = new_link
 
 
 @inline
-def _record_merge(chart: Chart, twin: int, source: int, move: int, predictor: int) -> None:
-    record, state = chart.merges[chart.merge_count[0]], chart.states[twin]
-    record["source"], record["move"], record["predictor"], record["next"] = source, move, predictor, state["merges"]
-    state["merges"] = chart.merge_count[0]
-    chart.merge_count[0] += 1
+def _record_merge(chart: Chart, twin: int, source: int, action: int, link: int) -> None:
+    record, state = chart.merges[chart.counts[MERGES]], chart.states[twin]
+    record["source"], record["move"], record["link"], record["next"] = source, action, link, state["merges"]
+    state["merges"] = chart.counts[MERGES]
+    chart.counts[MERGES] += 1
 
 
 @inline
-def _force(system: System, chart: Chart, forced: tuple[int, int, int]) -> int:
+def _force(system: System, task: Task, chart: Chart, forced: tuple[int, int, int]) -> int:
     """Make the forced candidate the only one on the agenda."""
-    source, move, predictor = forced
-    state, link = chart.states[source], wide(chart.states[source]["links"])
-    prefix = state["prefix"]
-    if kind_of(system, move) == POP:
-        prefix, link = chart.states[predictor]["prefix"] + chart.links[predictor]["gain"] + state["inside"], predictor
-    return agenda.push(chart.agenda, 0, prefix + chart.gains[source, move], source, move, link)
+    source, action, predictor = forced
+    state, gain = chart.states[source], _gain(system, task, chart, source, action)
+    prefix, link = state["prefix"], wide(state["links"])
+    if kind_of(system, action) == POP:
+        while chart.links[link]["state"] != predictor:
+            link = chart.links[link]["next"]
+        prefix = _prefix_through(chart, link, state["inside"])
+    return agenda.push(chart.agenda, 0, prefix + gain, gain, source, action, link)
 
 
 @helper
-def advance(system: System, task: Task, chart: Chart, step: int, only_move: int, forced: tuple[int, int, int]) -> int:
-    """Make the states of `step + 1`, by any legal move or by the one given.
+def advance(system: System, task: Task, chart: Chart, step: int, only_action: int, forced: tuple[int, int, int]) -> int:
+    """Make the states of `step + 1`, by any legal action or by the one given.
 
-    The `forced` source, move and predictor get in even if the beam is full. Returns the state that they lead to.
+    The `forced` source, action and predictor get in even if the beam is full. Returns the state that they lead to.
     """
-    size = _propose(system, task, chart, step, only_move)
+    size = _propose(system, task, chart, step, only_action)
     first = new = chart.step_starts[step + 1]
     carrier = wide(NONE)
     while (size and new - first < chart.beam) or (forced[0] != NONE and carrier == NONE):
-        if new - first == chart.beam:
-            size = _force(system, chart, forced)
+        if size == 0 or new - first == chart.beam:
+            size = _force(system, task, chart, forced)
         best = chart.agenda[0]
-        prefix, source, move, link = best["prefix"], best["source"], best["move"], best["link"]
+        prefix, gain, source, action, link = best["prefix"], best["gain"], best["source"], best["move"], best["link"]
         size = agenda.discard_best(chart.agenda, size)
-        kind, gain, predictor = kind_of(system, move), chart.gains[source, move], source
-        inside, links = chart.states[source]["inside"] + gain, link
+        kind, predictor, inside, links = kind_of(system, action), source, chart.states[source]["inside"] + gain, link
         if kind == PUSH:
-            inside, links = 0.0, source
-            pushed = chart.links[source]
-            pushed["state"], pushed["next"], pushed["gain"] = source, NONE, gain
+            inside, links = 0.0, chart.counts[LINKS]
+            pushed, chart.counts[LINKS] = chart.links[links], links + 1
+            pushed["state"], pushed["move"], pushed["next"], pushed["gain"] = source, action, NONE, gain
         elif kind == POP:
-            predictor, following = chart.links[link]["state"], chart.links[link]["next"]
-            if following != NONE:
-                rival = chart.links[following]
-                rival_prefix = chart.states[rival["state"]]["prefix"] + rival["gain"] + inside
-                size = agenda.push(chart.agenda, size, rival_prefix, source, move, following)
+            predictor, rival = chart.links[link]["state"], chart.links[link]["next"]
+            if rival != NONE:
+                size = agenda.push(
+                    chart.agenda, size, _prefix_through(chart, rival, inside), gain, source, action, rival
+                )
             inside += chart.states[predictor]["inside"] + chart.links[link]["gain"]
             links = chart.states[predictor]["links"]
 
-        apply(system, len(task.gold), chart.slots[source], chart.slots[predictor], move, chart.slots[new])
+        apply(system, len(task.gold), chart.slots[source], chart.slots[predictor], action, chart.slots[new])
         signature = read_atoms(task.program, task.tokens, chart.slots[new], chart.hashes)
         if chart.packs:
-            signature ^= scramble(np.uint64(head_of(system, chart.slots[new])))
+            signature ^= scramble(np.uint64(chart.slots[new, S0]))
         predictor = predictor if kind == POP else NONE
-        is_forced = (source, move, predictor) == forced
+        is_forced = (source, action, predictor) == forced
         twin = first if chart.merge else new
         while twin < new and chart.states[twin]["signature"] != signature:
             twin += 1
         if twin == new:
             state = chart.states[new]
             state["prefix"], state["inside"], state["signature"] = prefix, inside, signature
-            state["source"], state["move"], state["links"] = source, move, links
-            state["predictor"], state["merges"] = predictor, NONE
+            state["source"], state["move"], state["links"] = source, action, links
+            state["predictor"], state["link"], state["merges"] = predictor, link, NONE
             find_rows(task.program, chart.hashes, task.weights, MOVES, chart.rows[new - first])
             new += 1
         elif kind == PUSH:
-            _add_predictor(chart, twin, source)
-        elif chart.packs and (is_forced or chart.merge_count[0] + len(chart.step_starts) < len(chart.merges)):
-            _record_merge(chart, twin, source, move, predictor)
+            _add_predictor(chart, twin, links)
+        elif chart.packs and (is_forced or chart.counts[MERGES] + len(chart.step_starts) < len(chart.merges)):
+            _record_merge(chart, twin, source, action, link)
         carrier = twin if is_forced else carrier
     chart.step_starts[step + 2] = new
     return carrier
 
 
+@inline
+def is_over(system: System, task: Task, chart: Chart, step: int) -> bool:
+    """Whether all states of the step are goals."""
+    for state in range(chart.step_starts[step], chart.step_starts[step + 1]):
+        if not is_final(system, len(task.gold), chart.slots[state]):
+            return step == step_count(system, len(task.gold))
+    return True
+
+
+@helper
+def search(system: System, task: Task, chart: Chart) -> int:
+    """Returns the last step."""
+    begin(system, task, chart)
+    step = wide(0)
+    while not is_over(system, task, chart, step):
+        advance(system, task, chart, step, wide(ANY_ACTION), UNFORCED)
+        step += 1
+    return step
+
+
+@allocating
+def sentence_task(batch: Task, bounds: Ints, sentence: int) -> Task:
+    first_row, last_row = token_rows(bounds, sentence)
+    gold = batch.gold[bounds[sentence] : bounds[sentence + 1]]
+    return Task(batch.program, batch.weights, batch.tokens[first_row:last_row], gold, batch.margin)
+
+
 @kernel
-def parse_sentences(system: System, batch: Task, bounds: Ints, chart: Chart, path: Path) -> None:
-    """Write the best tree of each sentence to `batch.gold`. The chart is left holding the last sentence."""
+def parse_sentences(system: System, batch: Task, bounds: Ints, chart: Chart, path: Path, order: Ints) -> None:
+    """Write the best trees to `batch.gold`. The chart and the path are left holding the last sentence."""
     for sentence in range(len(bounds) - 1):
-        first_row, last_row = token_rows(bounds, sentence)
-        heads = batch.gold[bounds[sentence] : bounds[sentence + 1]]
-        task = Task(batch.program, batch.weights, batch.tokens[first_row:last_row], heads, 0.0)
-        steps = step_count(system, len(heads))
-        begin(system, task, chart)
-        for step in range(steps):
-            advance(system, task, chart, step, wide(ANY_MOVE), UNFORCED)
-        trace_best(system, chart, steps, path)
-        write_heads(system, chart, path, steps, heads)
+        own, task = for_sentence(system, sentence, batch.weights), sentence_task(batch, bounds, sentence)
+        trace_best(own, chart, search(own, task, chart), path)
+        write_heads(own, chart, path, task.gold, order[bounds[sentence] : bounds[sentence + 1]])

@@ -20,17 +20,22 @@ _STATE = np.dtype(
         ("signature", np.uint64),
         ("source", np.int32),  # the state that `move` was made from
         ("predictor", np.int32),  # the state that a POP combined it with
-        ("move", np.int32),
+        ("link", np.int32),  # the link to that predictor
+        ("move", np.int32),  # an action
         ("links", np.int32),  # the first link to its predictors
         ("merges", np.int32),  # the first of its other derivations
     ],
     align=True,
 )
 # One predictor in a list sorted from best to worst, with the score of its push.
-_LINK = np.dtype([("state", np.int32), ("next", np.int32), ("gain", np.float64)], align=True)
-_MERGE = np.dtype([(name, np.int32) for name in ("source", "move", "predictor", "next")], align=True)
+_LINK = np.dtype([("gain", np.float64), ("state", np.int32), ("move", np.int32), ("next", np.int32)], align=True)
+_MERGE = np.dtype([(name, np.int32) for name in ("source", "move", "link", "next")], align=True)
 _MERGES_PER_STATE = 4
-CANDIDATE = np.dtype([("prefix", np.float64), ("source", np.int32), ("move", np.int32), ("link", np.int32)], align=True)
+LINKS, MERGES = range(2)
+CANDIDATE = np.dtype(
+    [("prefix", np.float64), ("gain", np.float64), ("source", np.int32), ("move", np.int32), ("link", np.int32)],
+    align=True,
+)
 
 
 class Chart(NamedTuple):
@@ -40,20 +45,22 @@ class Chart(NamedTuple):
     states: Records
     slots: Ints  # [state, slot]
     gains: Floats  # [state, move]: the move's score
-    links: Records  # [state]: the link made when this state pushes
+    links: Records
     merges: Records
-    merge_count: Longs  # one element
+    counts: Longs  # of LINKS and MERGES
     step_starts: Ints  # [step]: its first state
     agenda: Records  # scratch: a heap of candidates
+    actions: Ints  # scratch
     hashes: Hashes  # scratch for the template program
     rows: Rows  # [rank in the newest step, template]
 
     @staticmethod
     def allocate(
-        steps: int, beam: int, merge: bool, packs: bool, slots: int, hashes: Hashes, templates: int
+        steps: int, beam: int, merge: bool, packs: bool, slots: int, hashes: Hashes, templates: int, max_actions: int
     ) -> "Chart":
         capacity = steps * (beam + 1) + 1  # one state may be forced into a full beam
-        if capacity >= 2**31 // _MERGES_PER_STATE:
+        pushes = max(max_actions, 2)
+        if capacity * max(pushes, _MERGES_PER_STATE) >= 2**31:
             raise MemoryError(f"a beam of {beam} over {steps} steps")
         return Chart(
             beam=beam,
@@ -62,11 +69,12 @@ class Chart(NamedTuple):
             states=np.empty(capacity, _STATE),
             slots=np.empty((capacity, slots), np.int32),
             gains=np.empty((capacity, MOVES), np.float32),
-            links=np.empty(capacity, _LINK),
+            links=np.empty(capacity * pushes, _LINK),
             merges=np.empty(_MERGES_PER_STATE * capacity * packs, _MERGE),
-            merge_count=np.zeros(1, np.int64),
+            counts=np.zeros(2, np.int64),
             step_starts=np.empty(steps + 2, np.int32),
-            agenda=np.empty((beam + 1) * MOVES + 1, CANDIDATE),
+            agenda=np.empty((beam + 1) * (MOVES + max_actions) + 1, CANDIDATE),
+            actions=np.empty(max_actions + 1, np.int32),
             hashes=hashes,
             rows=np.empty((beam + 1, templates), np.uint32),
         )
@@ -79,6 +87,7 @@ class Path(NamedTuple):
     moves: Ints
     predictors: Ints
     pending: Ints  # scratch
+    length: Ints  # one element: its steps
 
     @staticmethod
     def allocate(steps: int) -> "Path":
@@ -92,23 +101,27 @@ def trace_best(system: System, chart: Chart, step: int, path: Path) -> None:
     Going backwards, a POP names the predictor to return to when its matching PUSH is undone.
     """
     state, depth = chart.step_starts[step], 0
+    path.length[0], path.sources[step] = step, state
     for t in range(step - 1, -1, -1):
         record = chart.states[state]
-        state, kind = record["source"], kind_of(system, record["move"])
+        state, move, kind = record["source"], record["move"], kind_of(system, record["move"])
         if kind == POP:
-            path.pending[depth] = record["predictor"]
+            path.pending[depth] = record["link"]
             depth += 1
         elif kind == PUSH and depth:
             depth -= 1
-            state = path.pending[depth]
-        path.sources[t], path.moves[t], path.predictors[t] = state, record["move"], record["predictor"]
+            state, move = chart.links[path.pending[depth]]["state"], chart.links[path.pending[depth]]["move"]
+        path.sources[t], path.moves[t], path.predictors[t] = state, move, record["predictor"]
 
 
 @helper
-def write_heads(system: System, chart: Chart, path: Path, steps: int, heads: Ints) -> None:
-    for t in range(steps):
+def write_heads(system: System, chart: Chart, path: Path, heads: Ints, order: Ints) -> None:
+    """Also writes the words in the order in which they were attached."""
+    attached = 0
+    for t in range(path.length[0]):
         source = path.sources[t]
         predictor = source if path.predictors[t] == NONE else path.predictors[t]
         head, dependent = arc_of(system, chart.slots[source], chart.slots[predictor], path.moves[t])
         if dependent:
-            heads[dependent - 1] = head
+            heads[dependent - 1], order[attached] = head, dependent
+            attached += 1

@@ -8,31 +8,31 @@ score goes on the edges that use it.
 import numpy as np
 
 from dptk.corpus.trees import NONE
-from dptk.features.attributes import token_rows
 from dptk.forest.batch import Forests, append_graph, new_forests
 from dptk.forest.hypergraph import NO_LABEL, UNIT, Hypergraph, add_edge, arc_label, close_node, finish, new_builder
 from dptk.forest.posteriors import restrict
 from dptk.runtime.arrays import Ints
 from dptk.runtime.jit import allocating, helper, kernel, wide
-from dptk.transition.beam import ANY_MOVE, UNFORCED, Task, advance, begin
-from dptk.transition.chart import Chart
-from dptk.transition.system import POP, PUSH, System, arc_of, kind_of, oracle, step_count
+from dptk.transition.beam import ANY_ACTION, UNFORCED, Task, advance, begin, is_over, search, sentence_task
+from dptk.transition.chart import MERGES, Chart
+from dptk.transition.system import MOVES, POP, PUSH, System, arc_of, for_sentence, kind_of, oracle
 
 
 @allocating
 def chart_graph(system: System, chart: Chart, steps: int) -> Hypergraph:
     first_goal, count = chart.step_starts[steps], chart.step_starts[steps + 1]
-    builder = new_builder(2 * count + chart.merge_count[0], True)
+    builder = new_builder(2 * count + chart.counts[MERGES], True)
     nodes, folded = np.zeros(count, np.int32), np.zeros(count)
     for index in range(1, count):
         way = chart.states[index]
-        source, move, predictor, other = way["source"], way["move"], way["predictor"], way["merges"]
+        source, move, link, other = way["source"], way["move"], way["link"], way["merges"]
         if kind_of(system, move) == PUSH:
             continue
         while True:
-            gain, inner = chart.gains[source, move] + folded[source], nodes[source]
+            gain, inner = chart.gains[source, move % MOVES] + folded[source], nodes[source]
             if kind_of(system, move) == POP:
-                gain += chart.links[predictor]["gain"] + folded[predictor]
+                predictor = chart.links[link]["state"]
+                gain += chart.links[link]["gain"] + folded[predictor]
                 head, dependent = arc_of(system, chart.slots[source], chart.slots[predictor], move)
                 label, outer = arc_label(head, dependent) if dependent else NO_LABEL, nodes[predictor]
                 spine, tail = (inner, outer) if head > dependent else (outer, inner)
@@ -44,7 +44,7 @@ def chart_graph(system: System, chart: Chart, steps: int) -> Hypergraph:
             if other == NONE:
                 break
             merge = chart.merges[other]
-            source, move, predictor, other = merge["source"], merge["move"], merge["predictor"], merge["next"]
+            source, move, link, other = merge["source"], merge["move"], merge["link"], merge["next"]
         nodes[index] = max(nodes[index], close_node(builder))
     for index in range(first_goal, count):
         add_edge(builder, nodes[index], UNIT, folded[index], NO_LABEL)
@@ -53,15 +53,18 @@ def chart_graph(system: System, chart: Chart, steps: int) -> Hypergraph:
 
 
 @helper
-def _search_keeping_gold(system: System, task: Task, chart: Chart, gold_chart: Chart, carriers: Ints) -> None:
+def _search_keeping_gold(system: System, task: Task, chart: Chart, gold_chart: Chart, carriers: Ints) -> int:
+    begin(system, task, chart)
     begin(system, task, gold_chart)
-    carriers[0] = 0
-    for step in range(step_count(system, len(task.gold))):
-        move = oracle(system, task.gold, gold_chart.slots[step])
-        advance(system, task, gold_chart, step, move, UNFORCED)
+    carriers[0], step = 0, wide(0)
+    while not is_over(system, task, chart, step):
+        action = wide(oracle(system, task.gold, gold_chart.slots[step]))
+        advance(system, task, gold_chart, step, action, UNFORCED)
         predictor = gold_chart.states[step + 1]["predictor"]
-        forced = wide(carriers[step]), wide(move), wide(NONE if predictor == NONE else carriers[predictor])
-        carriers[step + 1] = advance(system, task, chart, step, wide(ANY_MOVE), forced)
+        forced = wide(carriers[step]), action, wide(NONE if predictor == NONE else carriers[predictor])
+        carriers[step + 1] = advance(system, task, chart, step, wide(ANY_ACTION), forced)
+        step += 1
+    return step
 
 
 @kernel
@@ -70,17 +73,7 @@ def search_forests(system: System, batch: Task, bounds: Ints, charts: tuple[Char
     chart, gold_chart = charts
     forests, carriers = new_forests(len(bounds) - 1), np.empty(len(chart.step_starts), np.int32)
     for sentence in range(len(bounds) - 1):
-        first_row, last_row = token_rows(bounds, sentence)
-        gold = batch.gold[bounds[sentence] : bounds[sentence + 1]]
-        task, steps = (
-            Task(batch.program, batch.weights, batch.tokens[first_row:last_row], gold, 0.0),
-            step_count(system, len(gold)),
-        )
-        begin(system, task, chart)
-        if keep_gold:
-            _search_keeping_gold(system, task, chart, gold_chart, carriers)
-        else:
-            for step in range(steps):
-                advance(system, task, chart, step, wide(ANY_MOVE), UNFORCED)
-        forests = append_graph(forests, sentence, chart_graph(system, chart, steps))
+        own, task = for_sentence(system, sentence, batch.weights), sentence_task(batch, bounds, sentence)
+        steps = _search_keeping_gold(own, task, chart, gold_chart, carriers) if keep_gold else search(own, task, chart)
+        forests = append_graph(forests, sentence, chart_graph(own, chart, steps))
     return forests

@@ -21,6 +21,7 @@ from dptk.transition.beam import Task, parse_sentences
 from dptk.transition.chart import Chart, Path
 from dptk.transition.forests import search_forests
 from dptk.transition.system import MOVES, StateLayout, System, step_count
+from dptk.transition.trace import Derivation
 from dptk.transition.training import Trainer, learn_sentences
 
 
@@ -39,6 +40,8 @@ class BeamParser:
     """Finds heads with a transition system. Weights are passed in, so one parser serves every epoch."""
 
     width = MOVES
+    max_actions = 1  # of one move
+    argument_templates = 0  # that share the weight table
 
     def __init__(
         self,
@@ -48,7 +51,7 @@ class BeamParser:
         search: BeamConfig,
         filled: Collection[Column],
     ) -> None:
-        self.system, self.features, self.search, self._slot_count = (system, features, search, len(layout.slots))
+        self.system, self.features, self.search, self.layout = system, features, search, layout
         templates = layout.slots.resolve(features.all_templates, filled)
         signature = atoms_ever_read(templates, layout.sources) | set(map(Atom, layout.always_distinct))
         self.tokens = TokenTable(attributes_of(templates))
@@ -58,24 +61,42 @@ class BeamParser:
     def new_chart(self, longest: int, beam: int, packs: bool = False) -> Chart:
         steps, templates = step_count(self.system, longest), len(self.program.outputs)
         hashes = self.program.new_hashes()
-        return Chart.allocate(steps, beam, self.search.merge, packs, self._slot_count, hashes, templates)
+        return Chart.allocate(
+            steps, beam, self.search.merge, packs, len(self.layout.slots), hashes, templates, self.max_actions
+        )
+
+    def system_for(self, corpus: Corpus, gold: Ints | None = None) -> System:
+        """The system with whatever it needs to know of these sentences, and for its oracle of their gold heads."""
+        return self.system
+
+    def _search(self, corpus: Corpus, weights: Floats, chart: Chart) -> tuple[Ints, Ints, Path]:
+        steps = step_count(self.system, corpus.longest)
+        if len(weights) <= MOVES or len(chart.step_starts) < steps + 2:
+            raise ValueError("the weight table or the chart is too small")
+        (heads, order), path = np.zeros((2, corpus.word_count), np.int32), Path.allocate(steps)
+        batch = Task(self.program, weights, self.tokens(corpus), heads, 0.0)
+        parse_sentences(self.system_for(corpus), batch, corpus.bounds, chart, path, order)
+        return heads, order, path
 
     def parse(self, corpus: Corpus, weights: Floats, chart: Chart | None = None) -> Ints:
         """The heads of all words. A chart from `new_chart` is left holding the last sentence's search."""
-        steps = step_count(self.system, corpus.longest)
-        chart = chart or self.new_chart(corpus.longest, self.search.beam)
-        if len(weights) <= MOVES or len(chart.step_starts) < steps + 2:
-            raise ValueError("the weight table or the chart is too small")
-        heads = np.empty(corpus.word_count, np.int32)
-        batch = Task(self.program, weights, self.tokens(corpus), heads, 0.0)
-        parse_sentences(self.system, batch, corpus.bounds, chart, Path.allocate(steps))
-        return heads
+        return self._search(corpus, weights, chart or self.new_chart(corpus.longest, self.search.beam))[0]
+
+    def attachment_order(self, corpus: Corpus, weights: Floats) -> Ints:
+        """Each sentence's positions, in the order in which its best derivation attaches them."""
+        return self._search(corpus, weights, self.new_chart(corpus.longest, self.search.beam))[1]
+
+    def derive(self, sentence: Corpus, weights: Floats) -> Derivation:
+        chart = self.new_chart(sentence.longest, self.search.beam)
+        path = self._search(sentence, weights, chart)[2]
+        steps = path.length[0]
+        return Derivation(self.system, self.layout, chart.slots[path.sources[: steps + 1]], path.moves[:steps])
 
     def forests(self, corpus: Corpus, weights: Floats, gold: Ints | None = None) -> Forests:
         """The packed charts. Gold trees, which the system must be able to derive, are forced into them."""
         charts = self.new_chart(corpus.longest, self.search.beam, packs=True), self.new_chart(corpus.longest, 1)
         batch = Task(self.program, weights, self.tokens(corpus), corpus.heads if gold is None else gold, 0.0)
-        return search_forests(self.system, batch, corpus.bounds, charts, gold is not None)
+        return search_forests(self.system_for(corpus, gold), batch, corpus.bounds, charts, gold is not None)
 
     def search_space(self, corpus: Corpus, weights: Floats) -> Forests:
         return self.forests(corpus, weights)
@@ -86,12 +107,12 @@ class BeamLearner:
 
     def __init__(self, parser: BeamParser, corpus: Corpus, heads: Ints, train: BeamTrainConfig, seed: int):
         templates = len(parser.program.outputs)
-        size = table_size(parser.features.bits, 2 * corpus.word_count * templates, MOVES)
+        size = table_size(parser.features.bits, 2 * corpus.word_count * (templates + parser.argument_templates), MOVES)
         steps = step_count(parser.system, corpus.longest)
         self.perceptron = Perceptron.zeros(size)
-        self._system, self._bounds = parser.system, corpus.bounds
-        self._batch = Task(parser.program, self.perceptron.weights, parser.tokens(corpus), heads, float(train.margin))
-        self._trainer = Trainer(
+        self.system, self.bounds = parser.system_for(corpus, heads), corpus.bounds
+        self.batch = Task(parser.program, self.perceptron.weights, parser.tokens(corpus), heads, float(train.margin))
+        self.trainer = Trainer(
             early=train.update == "early",
             dropout=float(train.dropout),
             seed=seed,
@@ -103,4 +124,4 @@ class BeamLearner:
         )
 
     def learn(self, sentences: Ints) -> int:
-        return learn_sentences(self._system, self._batch, self._bounds, sentences, self._trainer, self.perceptron)
+        return learn_sentences(self.system, self.batch, self.bounds, sentences, self.trainer, self.perceptron)

@@ -6,14 +6,13 @@ import numpy as np
 
 from dptk.corpus.text import scramble
 from dptk.corpus.trees import NONE
-from dptk.features.attributes import token_rows
 from dptk.features.hashing import Program, drop_out, extract
 from dptk.learning.perceptron import Perceptron, update
 from dptk.runtime.arrays import Ints, Rows
-from dptk.runtime.jit import helper, kernel, wide
-from dptk.transition.beam import ANY_MOVE, UNFORCED, Task, advance, begin
+from dptk.runtime.jit import allocating, helper, kernel, wide
+from dptk.transition.beam import ANY_ACTION, UNFORCED, Task, advance, begin, is_over, sentence_task
 from dptk.transition.chart import Chart, Path, trace_best
-from dptk.transition.system import MOVES, POP, PUSH, System, kind_of, oracle, step_count
+from dptk.transition.system import MOVES, POP, PUSH, System, for_sentence, kind_of, oracle, update_argument
 
 
 class Trainer(NamedTuple):
@@ -38,13 +37,11 @@ def _find_carrier(system: System, trainer: Trainer, step: int) -> int:
     predictor = trainer.carriers[gold["predictor"]] if kind == POP else NONE
     for index in range(chart.step_starts[step], chart.step_starts[step + 1]):
         state = chart.states[index]
-        if state["move"] != gold["move"]:
-            continue
-        if state["source"] == source and state["predictor"] == predictor:
+        if (state["source"], state["move"], state["predictor"]) == (source, gold["move"], predictor):
             return index
-        link = state["links"] if kind == PUSH else NONE
+        link = state["links"] if kind == PUSH and kind_of(system, state["move"]) == PUSH else NONE
         while link != NONE:
-            if chart.links[link]["state"] == source:
+            if chart.links[link]["state"] == source and chart.links[link]["move"] == gold["move"]:
                 return index
             link = chart.links[link]["next"]
     return NONE
@@ -56,10 +53,11 @@ def _find_violation(system: System, task: Task, trainer: Trainer) -> int:
     chart, gold_chart = trainer.chart, trainer.gold_chart
     begin(system, task, chart)
     begin(system, task, gold_chart)
-    trainer.carriers[0], steps = 0, step_count(system, len(task.gold))
+    trainer.carriers[0], step = 0, wide(0)
     worst_step, worst, alive = 0, -1.0, True
-    for step in range(1, steps + 1):
-        advance(system, task, chart, step - 1, wide(ANY_MOVE), UNFORCED)
+    while not (is_over(system, task, chart, step) and is_over(system, task, gold_chart, step)):
+        step += 1
+        advance(system, task, chart, step - 1, wide(ANY_ACTION), UNFORCED)
         advance(system, task, gold_chart, step - 1, oracle(system, task.gold, gold_chart.slots[step - 1]), UNFORCED)
         best = chart.step_starts[step]
         trainer.carriers[step] = _find_carrier(system, trainer, step) if alive else NONE
@@ -69,9 +67,9 @@ def _find_violation(system: System, task: Task, trainer: Trainer) -> int:
         violation = chart.states[best]["prefix"] - gold_chart.states[step]["prefix"]
         if trainer.carriers[step] != best and violation >= worst:
             worst_step, worst = step, violation
-    if trainer.carriers[steps] == chart.step_starts[steps]:
+    if trainer.carriers[step] == chart.step_starts[step]:
         return 0
-    return steps if trainer.early else worst_step
+    return step if trainer.early else worst_step
 
 
 @helper
@@ -80,31 +78,43 @@ def _update(system: System, task: Task, trainer: Trainer, perceptron: Perceptron
     trace_best(system, chart, last_step, path)
     rows, diverged = chart.rows[0], False
     for step in range(last_step):
-        gold_move = gold_chart.states[step + 1]["move"]
-        diverged = diverged or path.moves[step] != gold_move
-        if diverged:
-            count = extract(task.program, task.tokens, gold_chart.slots[step], chart.hashes, task.weights, MOVES, rows)
-            update(perceptron, rows, count, gold_move, 1.0)
-            extract(task.program, task.tokens, chart.slots[path.sources[step]], chart.hashes, task.weights, MOVES, rows)
-            update(perceptron, rows, count, path.moves[step], -1.0)
+        gold_action = gold_chart.states[step + 1]["move"]
+        diverged = diverged or path.moves[step] != gold_action
+        for side in range(2 * diverged):
+            state = chart.slots[path.sources[step]] if side else gold_chart.slots[step]
+            action, amount = wide(path.moves[step] if side else gold_action), 1.0 - 2 * side
+            count = extract(task.program, task.tokens, state, chart.hashes, task.weights, MOVES, rows)
+            update(perceptron, rows, count, action % MOVES, amount)
+            if action >= MOVES and kind_of(system, action) == PUSH:
+                update_argument(system, perceptron, state, action, amount)
+
+
+@helper
+def sentence_seed(trainer: Trainer, perceptron: Perceptron) -> np.uint64:
+    return scramble(np.uint64(trainer.seed)) + scramble(np.uint64(perceptron.clock[0]))
+
+
+@allocating
+def training_task(batch: Task, bounds: Ints, sentence: int, trainer: Trainer, perceptron: Perceptron) -> Task:
+    """A sentence, with its own share of templates dropped."""
+    full, task, kept = batch.program, sentence_task(batch, bounds, sentence), trainer.kept_templates
+    count = drop_out(full.outputs, len(full.outputs), trainer.dropout, sentence_seed(trainer, perceptron), kept)
+    program = Program(full.slots, full.columns, full.salts, full.lefts, full.rights, kept[:count])
+    return Task(program, task.weights, task.tokens, task.gold, task.margin)
 
 
 @kernel
 def learn_sentences(
     system: System, batch: Task, bounds: Ints, order: Ints, trainer: Trainer, perceptron: Perceptron
 ) -> int:
-    """Learn from the sentences in `order`, each with its own share of templates dropped."""
-    updates, full = 0, batch.program
+    """`batch` must score with the perceptron's weights."""
+    updates = 0
     for sentence in order:
-        seed = scramble(np.uint64(trainer.seed)) + scramble(np.uint64(perceptron.clock[0]))
-        kept = drop_out(full.outputs, len(full.outputs), trainer.dropout, seed, trainer.kept_templates)
-        program = Program(full.slots, full.columns, full.salts, full.lefts, full.rights, trainer.kept_templates[:kept])
-        first_row, last_row = token_rows(bounds, sentence)
-        gold = batch.gold[bounds[sentence] : bounds[sentence + 1]]
-        task = Task(program, perceptron.weights, batch.tokens[first_row:last_row], gold, batch.margin)
-        step = _find_violation(system, task, trainer)
+        own = for_sentence(system, wide(sentence), batch.weights)
+        task = training_task(batch, bounds, wide(sentence), trainer, perceptron)
+        step = _find_violation(own, task, trainer)
         if step:
-            _update(system, task, trainer, perceptron, step)
+            _update(own, task, trainer, perceptron, step)
             updates += 1
         perceptron.clock[0] += 1
     return updates

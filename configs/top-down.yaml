@@ -1,0 +1,103 @@
+description: Head-driven top-down beam parser (Hayashi, Watanabe, Asahara and Matsumoto 2012)
+system: top-down
+extends: parts/labels.yaml
+
+search:
+  beam: 16
+  prediction_size: 5
+  first: true
+train:
+  epochs: 12
+  update: early
+  margin: 50
+
+# The stack model
+features:
+  templates:
+    # Huang and Sagae (2010)
+    - s0.w
+    - s0.t
+    - s0.w s0.t
+    - s1.w
+    - s1.t
+    - s1.w s1.t
+    - q0.w
+    - q0.t
+    - q0.w q0.t
+    - s0.w s1.w
+    - s0.t s1.t
+    - s0.t q0.t
+    - s0.w s0.t s1.t
+    - s0.t s1.w s1.t
+    - s0.w s1.w s1.t
+    - s0.w s0.t s1.w
+    - s0.w s0.t s1.w s1.t
+    - s0.t q0.t q1.t
+    - s1.t s0.t q0.t
+    - s0.w q0.t q1.t
+    - s1.t s0.w q0.t
+    - s1.t s1.lc.t s0.t
+    - s1.t s1.rc.t s0.t
+    - s1.t s0.t s0.rc.t
+    - s1.t s1.lc.t s0.w
+    - s1.t s1.rc.t s0.w
+    - s1.t s0.w s0.lc.t
+    - s2.t s1.t s0.t
+
+# The prediction model, which shares the stack model's weight table
+prediction:
+  templates:
+    # Arcs (McDonald, Crammer and Pereira 2005): single words, then pairs
+    - h.n h.t dir
+    - d.n d.t dir
+    - h.l d.l dir
+    - h.t d.n d.t dir
+    - h.l d.c dir
+    - h.c d.l dir
+    - h.prefix5 d.prefix5 dir
+    - h.t d.t dir
+    # Tags between
+    - h.c b.t d.c dir
+    # Tags around, and their back-offs
+    - h.t h[+1].t d[-1].t d.t dir
+    - h[-1].t h.t d[-1].t d.t dir
+    - h.t h[+1].t d.t d[+1].t dir
+    - h[-1].t h.t d.t d[+1].t dir
+    - h.c h[+1].c d[-1].c d.c dir
+    - h[-1].c h.c d[-1].c d.c dir
+    - h.c h[+1].c d.c d[+1].c dir
+    - h[-1].c h.c d.c d[+1].c dir
+    - h[-1].t h.t d.c dir
+    - h.t h[+1].t d.c dir
+    - h.c d[-1].t d.t dir
+    - h.c d.t d[+1].t dir
+    - h.c d[-1].n d.c dir
+    - h.c d.c d[+1].n dir
+    - h[-1].n h.c d.c dir
+    # With distance
+    - h.t d.t dir dist
+    - h.c d.c dir dist
+    - d.l d.c dir dist
+    - h.l d.c dir dist
+    - h.c d.l dir dist
+    - h.c h[+1].c d[-1].c d.c dir dist
+    - h[-1].c h.c d.c d[+1].c dir dist
+    - h.c d[-1].t d.t dir dist
+    - h.c d.t d[+1].t dir dist
+    - h[-1].t h.t d.c dir dist
+    - h.t h[+1].t d.c dir dist
+    # Morphology
+    - h.c h.m d.c d.m dir
+    - h.c d.c d.m dir
+    - h.c h.m d.c dir
+    # Siblings (McDonald and Pereira 2006)
+    - h.t s.t d.t dir
+    - h.c s.c d.c dir s.dist
+    - s.t d.t dir s.dist
+    - s.l d.l dir
+    - s.l d.t dir
+    - s.t d.l dir
+    - h.l s.c d.c dir
+    - h.c s.l d.c dir
+    - h.c s.c d.l dir
+    - h.c s.c s.m d.c d.m dir

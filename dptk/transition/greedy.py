@@ -1,0 +1,79 @@
+"""Deterministic arc-eager parsing, and its training with a dynamic oracle (Goldberg and Nivre 2012)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dptk.corpus.trees import NONE
+from dptk.features.hashing import extract, uniform
+from dptk.learning.perceptron import Perceptron, update
+from dptk.runtime.arrays import Ints
+from dptk.runtime.intrinsics import sum_4_columns
+from dptk.runtime.jit import helper, kernel, wide
+from dptk.transition.arc_eager import ArcEager, lost_arcs
+from dptk.transition.beam import Task
+from dptk.transition.system import MOVES, PUSH, apply, is_legal, kind_of, start
+from dptk.transition.training import Trainer, sentence_seed, training_task
+
+
+class History(NamedTuple):
+    """One derivation: its state at each step, and the step of that state's predictor."""
+
+    states: Ints
+    predictors: Ints
+    actions: Ints
+
+    @staticmethod
+    def allocate(longest: int, slots: int) -> "History":
+        steps = 2 * longest + 1
+        return History(np.zeros((steps, slots), np.int32), np.full(steps, NONE, np.int32), np.empty(steps, np.int32))
+
+
+@helper
+def take_step(system: ArcEager, length: int, history: History, step: int, move: int) -> None:
+    states, predictors = history.states, history.predictors
+    apply(system, length, states[step], states[max(predictors[step], 0)], move, states[step + 1])
+    predictors[step + 1] = step if kind_of(system, move) == PUSH else predictors[predictors[step]]
+    history.actions[step] = move
+
+
+@kernel
+def learn_greedily(
+    system: ArcEager,
+    batch: Task,
+    bounds: Ints,
+    order: Ints,
+    trainer: Trainer,
+    history: History,
+    explore: float,
+    perceptron: Perceptron,
+) -> int:
+    """Update whenever the best move loses more gold arcs than another, and then follow it with chance `explore`."""
+    updates, rows, gains = 0, trainer.chart.rows[0], trainer.chart.gains[0]
+    for sentence in order:
+        task, updated = training_task(batch, bounds, wide(sentence), trainer, perceptron), False
+        length, seed = len(task.gold), ~sentence_seed(trainer, perceptron)
+        start(system, length, history.states[0])
+        for step in range(2 * length):
+            count = extract(
+                task.program, task.tokens, history.states[step], trainer.chart.hashes, task.weights, MOVES, rows
+            )
+            sum_4_columns(task.weights, rows, count, gains)
+            best = rival = right = wide(NONE)
+            rival_gain, rival_loss, least_loss = -np.inf, 0, length + 1
+            for move in range(MOVES):
+                if is_legal(system, length, history.states[step], move):
+                    loss = lost_arcs(task.gold, history.states, history.predictors, step, move)
+                    best = move if best == NONE or gains[move] > gains[best] else best
+                    if gains[move] + task.margin * loss > rival_gain:
+                        rival, rival_gain, rival_loss = move, gains[move] + task.margin * loss, loss
+                    if loss < least_loss or (loss == least_loss and gains[move] > gains[right]):
+                        right, least_loss = move, loss
+            if rival_loss > least_loss:
+                update(perceptron, rows, count, right, 1.0)
+                update(perceptron, rows, count, rival, -1.0)
+                updated = True
+            take_step(system, length, history, step, best if uniform(seed, step) < explore else right)
+        perceptron.clock[0] += 1
+        updates += updated
+    return updates
