@@ -1,11 +1,11 @@
 description: The recommended trade of speed for accuracy; uses lemmas and morphology where the data has them
 system: shift-reduce
-extends: parts/labels.yaml
+extends: [parts/labels.yaml, parts/tagger.yaml]
 
 search:
   beam: 4
 train:
-  epochs: 15
+  epochs: 9  # each sees every sentence twice: with gold tags and with predicted ones
   update: max-violation
   margin: 110
   dropout: 0.05

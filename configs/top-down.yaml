@@ -7,9 +7,9 @@ search:
   prediction_size: 5
   first: true
 train:
-  epochs: 12
+  epochs: 20
   update: early
-  margin: 50
+  margin: 15
 
 # The stack model
 features:
@@ -43,6 +43,15 @@ features:
     - s1.t s1.rc.t s0.w
     - s1.t s0.w s0.lc.t
     - s2.t s1.t s0.t
+    # Added: the span that the top of the stack may still fill
+    - s0.c room limit.c
+    - s0.c s1.c dist q0.c
+    - s0.c s0.lc.c s0.lval room
+    - s0.t s0.rc.t q0.t room
+    - s1.c s0.c s0.lc.l
+    - s1.l s0.c s0.lc.l
+    - s0.c s0.start.t s0.start[-1].t
+    - s0.c q0[-1].t q0.t
 
 # The prediction model, which shares the stack model's weight table
 prediction:

@@ -1,3 +1,20 @@
 """Train, run and score classical parsers on CoNLL and Penn Treebank data."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from dptk.runtime.errors import ConfigError, DataError, DptkError
+
+if TYPE_CHECKING:
+    from dptk.api.models import Model, evaluate, load, train
+    from dptk.api.treebank import Treebank, read
+
 __version__ = "0.1.0"
+__all__ = ["ConfigError", "DataError", "DptkError", "Model", "Treebank", "evaluate", "load", "read", "train"]
+
+
+def __getattr__(name: str) -> Any:
+    """The API is imported on first use, so that `dptk --help` does not wait for numba."""
+    if name not in __all__:
+        raise AttributeError(f"module 'dptk' has no attribute '{name}'")
+    return getattr(import_module("dptk.api.treebank" if name in ("Treebank", "read") else "dptk.api.models"), name)

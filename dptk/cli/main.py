@@ -12,6 +12,7 @@ from typing import NoReturn
 import click
 
 from dptk import __version__
+from dptk.cli.combine import combine
 from dptk.cli.convert import convert
 from dptk.cli.evaluate import evaluate
 from dptk.cli.info import info
@@ -54,7 +55,7 @@ def _describe(error: Exception) -> str:
 
 @click.group(
     cls=_Group,
-    commands=[train, parse, rerank, evaluate, oracle, convert, view, info],
+    commands=[train, parse, rerank, evaluate, oracle, combine, convert, view, info],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, prog_name="dptk")

@@ -34,6 +34,7 @@ _SHARED_OPTIONS = (
     click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors to stderr."),
     click.option("--debug", is_flag=True, help="Show a traceback with an error."),
 )
+_OPEN_SECTIONS = "members", "table"  # their keys are names of the user's choosing
 _SPECIAL_KEYS = {
     **{f"--{name}": name for name in ("threads", "seed", "encoding", "quiet", "debug")},
     "--head-rules": "head_rules",
@@ -69,7 +70,7 @@ class Invocation:
         for settings in (self.defaults, self.overrides):
             for key, _ in settings.leaves():
                 known = list(option_keys()) + (_system_keys() if settings is self.defaults else [])
-                if dotted(key) not in known:
+                if dotted(key) not in known and not (key[0] in known and key[0] in _OPEN_SECTIONS):
                     raise ConfigError(unknown_key(dotted(key), known), settings.origin(key))
 
 

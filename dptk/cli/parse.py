@@ -15,6 +15,7 @@ from dptk.runtime.errors import ConfigError
     "--surprisal", is_flag=True, help="Write each word's prefix probability and surprisal, in place of trees."
 )
 @click.option("--trace", is_flag=True, help="Write a transition parser's steps in place of the trees.")
+@click.option("--retag", is_flag=True, help="Ignore the input's tags and lemmas, and predict them.")
 @with_shared_options
 def parse(
     run: Invocation,
@@ -26,6 +27,7 @@ def parse(
     confidence: bool,
     surprisal: bool,
     trace: bool,
+    retag: bool,
 ) -> None:
     """Parse files, folders or stdin with a trained model."""
     from dptk.systems.model_file import ModelFile
@@ -38,4 +40,5 @@ def parse(
         raise ConfigError("--trace replaces the trees; leave out --kbest, --forest and --confidence")
     model = ModelFile.read(model_path).load(run.defaults, run.overrides)
     extras = Extras(kbest=kbest, confidence=confidence, forest=bool(forest), surprisal=surprisal, trace=trace)
-    write_outputs(model, parse_stream(model, run.reader().stream(inputs or ["-"]), run.threads, extras), output, forest)
+    batches = run.reader().stream(inputs or ["-"])
+    write_outputs(model, parse_stream(model, batches, run.threads, extras, retag), output, forest)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 import yaml
 from pydantic import BaseModel, ValidationError
@@ -160,8 +160,9 @@ def schema_keys(schema: type[BaseModel]) -> Iterator[str]:
     """The dotted names of all sections and keys."""
     for name, member in schema.model_fields.items():
         yield name
-        if isinstance(member.annotation, type) and issubclass(member.annotation, BaseModel):
-            yield from (f"{name}.{key}" for key in schema_keys(member.annotation))
+        for section in (member.annotation, *get_args(member.annotation)):
+            if isinstance(section, type) and not get_args(section) and issubclass(section, BaseModel):
+                yield from (f"{name}.{key}" for key in schema_keys(section))
 
 
 def unknown_key(key: str, known: Sequence[str]) -> str:

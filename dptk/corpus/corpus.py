@@ -15,6 +15,7 @@ from dptk.runtime.arrays import Bytes, Flags, Hashes, Ints, Longs, byte_array, o
 from dptk.runtime.errors import DataError
 
 NO_HEAD = -1
+KEEP = -1  # in place of a new string: keep the old one
 MAX_TEXT_BYTES = 2**31 - 1
 
 
@@ -169,13 +170,14 @@ class Corpus:
         choices = np.empty((len(order), self.word_count), np.int32)
         for k, column in enumerate(order):
             names, ids = columns[column]
-            if len(ids) != self.word_count or not np.all((ids >= 0) & (ids < len(names))):
+            if len(ids) != self.word_count or not np.all((ids >= KEEP) & (ids < len(names))):
                 raise ValueError(f"{column.name} needs a valid value for each word")
-            choices[k] = ids + len(strings)
+            choices[k] = np.where(ids == KEEP, KEEP, ids + len(strings))
             strings += [name.encode() for name in names]
         sizes = np.array([len(string) for string in strings], np.int64)
-        removed = sum(int((self.fields[:, c + 1] - self.fields[:, c] - 1).sum()) for c in order)
-        text = np.empty(len(self.text) - removed + sizes[choices].sum(), np.uint8)
+        old_sizes = np.array([self.fields[:, c + 1] - self.fields[:, c] - 1 for c in order]).reshape(choices.shape)
+        growth = np.where(choices == KEEP, 0, np.append(sizes, 0)[choices] - old_sizes).sum()
+        text = np.empty(len(self.text) + int(growth), np.uint8)
         fields = np.empty_like(self.fields)
         new = Replacements(np.array(order, np.int32), choices, byte_array(b"".join(strings)), offsets_of(sizes))
         replace_fields(self.text, self.fields, new, text, fields)

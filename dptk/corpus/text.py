@@ -49,7 +49,10 @@ def hash_column(text: Bytes, fields: Ints, column: int, hashes: Hashes) -> None:
 
 
 class Replacements(NamedTuple):
-    """Word `w` gets string `choices[k, w]` of the pool in column `columns[k]`. Columns ascend."""
+    """Word `w` gets string `choices[k, w]` of the pool in column `columns[k]`. Columns ascend.
+
+    A negative choice keeps the field as it is.
+    """
 
     columns: Ints
     choices: Ints
@@ -66,10 +69,11 @@ def replace_fields(text: Bytes, fields: Ints, new: Replacements, new_text: Bytes
             start = fields[word, column]
             new_fields[word, column] = start + written - copied
             if k < len(new.columns) and new.columns[k] == column:
-                choice = new.choices[k, word]
+                choice, k = new.choices[k, word], k + 1
+                if choice < 0:
+                    continue
                 written = copy_bytes(text, copied, start, new_text, written)
                 first, last = new.pool_offsets[choice], new.pool_offsets[choice + 1]
                 written = copy_bytes(new.pool, first, last, new_text, written)
                 copied = fields[word, column + 1] - 1
-                k += 1
     copy_bytes(text, copied, len(text), new_text, written)

@@ -12,8 +12,8 @@ from dptk.corpus.text import HASH_START, hash_bytes, hash_step, scramble
 from dptk.runtime.arrays import Bytes, Hashes, Ints, Longs, byte_array
 from dptk.runtime.jit import helper, kernel, wide
 
-ATTRIBUTE_NAMES = ("w", "n", "l", "t", "c", "x", "m", "m:Case", "prefix3", "suffix3")
-_ATTRIBUTE = re.compile(r"[wnltcxm]|m:[^\s=|]+|(prefix|suffix)[1-9]")
+ATTRIBUTE_NAMES = ("w", "n", "l", "t", "c", "x", "m", "m:Case", "prefix3", "suffix3", "shape")
+_ATTRIBUTE = re.compile(r"[wnltcxm]|shape|m:[^\s=|]+|(prefix|suffix)[1-9]")
 _ROOT_VALUE, _NO_WORD_VALUE = np.uint64(0x8F1BBCDC5A827999), np.uint64(0x6ED9EBA1CA62C1D7)
 _BAR, _EQUALS = b"|="
 # Code point to its lower case, and digits to zero, for the alphabets up to Greek Extended.
@@ -25,6 +25,7 @@ class Reading(IntEnum):
     FOLDED = 1  # `size` characters: from the start if positive, from the end if negative, all if 0
     FEATURE = 2  # the value of `key` in `key=value|...`
     WITH_NEXT = 3  # the column and the one after it, together
+    SHAPE = 4  # runs of capitals, small letters, digits and other letters; each other character
 
 
 class Attribute(NamedTuple):
@@ -58,6 +59,7 @@ def resolve_attribute(name: str, offset: int, filled: Collection[Column]) -> Att
         choices = {
             "w": [Attribute(Column.FORM)],
             "n": [folded_form],
+            "shape": [Attribute(Column.FORM, Reading.SHAPE)],
             "l": [Attribute(Column.LEMMA), folded_form],
             "t": [Attribute(Column.UPOS, Reading.WITH_NEXT), Attribute(Column.XPOS), Attribute(Column.UPOS)],
             "x": [Attribute(Column.XPOS), Attribute(Column.UPOS)],
@@ -81,14 +83,14 @@ def hash_name(name: str) -> int:
 
 
 @helper
-def _hash_folded(text: Bytes, start: int, end: int, size: int) -> np.uint64:
+def _hash_folded(text: Bytes, start: int, end: int, size: int, as_shape: bool) -> np.uint64:
     if size < 0:
         first, taken = end, 0
         while first > start and taken < -size:
             first -= 1
             taken += text[first] & 0xC0 != 0x80
         start = first
-    state, taken = HASH_START, 0
+    state, taken, previous = HASH_START, 0, -1
     while start < end and (size <= 0 or taken < size):
         point = wide(text[start])
         start += 1
@@ -97,8 +99,12 @@ def _hash_folded(text: Bytes, start: int, end: int, size: int) -> np.uint64:
             while start < end and text[start] & 0xC0 == 0x80:
                 point = point << 6 | text[start] & 0x3F
                 start += 1
-        state = hash_step(state, _FOLDED[point] if point < len(_FOLDED) else point)
-        taken += 1
+        unit = _FOLDED[point] if point < len(_FOLDED) else point
+        if as_shape and (unit != point or unit >= 0x80 or 97 <= unit <= 122):
+            unit = 48 if unit == 48 else 1 if unit != point else 2 if point < len(_FOLDED) else 3
+        if not (as_shape and unit == previous):
+            state = hash_step(state, unit)
+        taken, previous = taken + 1, unit
     return scramble(state)
 
 
@@ -133,8 +139,8 @@ def _fill_table(text: Bytes, fields: Ints, bounds: Ints, plan: Longs, keys: Hash
                 start, end = fields[first + word, column], fields[first + word, end_column] - 1
                 if reading == Reading.WHOLE or reading == Reading.WITH_NEXT:
                     table[root + 1 + word, k] = hash_bytes(text, start, end)
-                elif reading == Reading.FOLDED:
-                    table[root + 1 + word, k] = _hash_folded(text, start, end, size)
+                elif reading == Reading.FOLDED or reading == Reading.SHAPE:
+                    table[root + 1 + word, k] = _hash_folded(text, start, end, size, reading == Reading.SHAPE)
                 else:
                     table[root + 1 + word, k] = _hash_feature(text, start, end, keys[k])
 

@@ -12,7 +12,7 @@ from dptk.config.schema import Section
 from dptk.learning.perceptron import Perceptron
 from dptk.runtime.arrays import Floats, Ints
 from dptk.runtime.console import log, progress
-from dptk.runtime.threads import ordered_map
+from dptk.runtime.threads import ordered_map, stop_if_abandoned
 
 _BATCH_WORDS = 10_000  # a kernel call is short enough for Ctrl-C
 
@@ -65,6 +65,7 @@ def run_epochs(
         order = shuffler.permutation(len(lengths)).astype(np.int32)
         with progress(title, "sentences", len(order), shown=stage is not None) as advance:
             for batch in np.array_split(order, batch_count):
+                stop_if_abandoned()
                 first, *_ = ordered_map(partial(_learn, batch), learners, threads)
                 updates += first
                 advance(len(batch))

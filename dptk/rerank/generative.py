@@ -19,8 +19,8 @@ from dptk.features.hashing import Program, combine_atoms, compile_templates, rea
 from dptk.features.language import Template, attributes_of
 from dptk.features.weights import Tensors
 from dptk.rerank.events import SLOTS, D, Events
-from dptk.runtime.arrays import Doubles, Floats, Hashes, Ints, Longs
-from dptk.runtime.hash_table import EMPTY, find_slot, home_slot
+from dptk.runtime.arrays import Doubles, Hashes, Ints, Longs
+from dptk.runtime.hash_table import EMPTY, find_slot, home_slot, new_table
 from dptk.runtime.intrinsics import prefetch
 from dptk.runtime.jit import kernel
 
@@ -43,7 +43,7 @@ class GenerativeConfig(Section):
 
 class _Counts(NamedTuple):
     keys: Hashes  # a hash table
-    counts: Floats
+    counts: Ints
 
 
 @kernel
@@ -55,13 +55,6 @@ def _event_keys(program: Program, tokens: Hashes, bounds: Ints, sentences: Longs
         combine_atoms(program, hashes)
         for template in range(len(program.outputs)):
             keys[event, template] = max(hashes[program.outputs[template]], EMPTY + np.uint64(1))
-
-
-@kernel
-def _insert(table: _Counts, keys: Hashes, counts: Floats) -> None:
-    for index in range(len(keys)):
-        slot = find_slot(table.keys, keys[index])
-        table.keys[slot], table.counts[slot] = keys[index], counts[index]
 
 
 @kernel
@@ -106,7 +99,7 @@ class GenerativeModels:
         self.tokens = TokenTable(attributes_of(templates))
         self._program = compile_templates(list(templates), SLOTS, self.tokens)
         self._plan, self._prior = np.array(plan, np.int32).reshape(-1, 5), float(config.prior_count)
-        self.restore({"generative.keys": np.zeros(0, np.uint64), "generative.counts": np.zeros(0, np.float32)})
+        self.restore({"generative.keys": np.zeros(0, np.uint64), "generative.counts": np.zeros(0, np.int32)})
 
     def _keys(self, corpus: Corpus, events: Events) -> Hashes:
         keys = np.empty((len(events.slots), len(self._program.outputs)), np.uint64)
@@ -130,11 +123,5 @@ class GenerativeModels:
         return {"generative.keys": self._table.keys[used], "generative.counts": self._table.counts[used]}
 
     def restore(self, tensors: Tensors) -> None:
-        keys, counts = (
-            np.array(tensors["generative.keys"], np.uint64),
-            np.array(tensors["generative.counts"], np.float32),
-        )
-        if keys.shape != counts.shape:
-            raise ValueError("the generative counts have the wrong size")
-        self._table = _Counts(np.zeros(2 * len(keys) + 1, np.uint64), np.zeros(2 * len(keys) + 1, np.float32))
-        _insert(self._table, keys, counts)
+        keys, counts = np.array(tensors["generative.keys"], np.uint64), np.array(tensors["generative.counts"], np.int32)
+        self._table = _Counts(*new_table(keys, counts, missing=0))

@@ -2,15 +2,21 @@
 
 import logging
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 log = logging.getLogger("dptk")
+_speaker = threading.local()
 
 
 class _Formatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        return ("warning: " if record.levelno == logging.WARNING else "") + record.getMessage()
+        return (
+            ("warning: " if record.levelno == logging.WARNING else "")
+            + getattr(_speaker, "name", "")
+            + record.getMessage()
+        )
 
 
 def show_messages(quiet: bool) -> None:
@@ -22,6 +28,16 @@ def show_messages(quiet: bool) -> None:
     log.setLevel(logging.WARNING if quiet else logging.INFO)
 
 
+@contextmanager
+def messages_from(name: str) -> Iterator[None]:
+    """Put a name before this thread's messages, among those of others that train at the same time."""
+    _speaker.name = f"{name}: "
+    try:
+        yield
+    finally:
+        del _speaker.name
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
@@ -29,7 +45,7 @@ def counted(count: int, noun: str) -> str:
 @contextmanager
 def progress(title: str, unit: str, total: int | None = None, shown: bool = True) -> Iterator[Callable[[int], object]]:
     """Yield a function that advances a progress bar, which shows on a terminal only."""
-    if not (shown and log.isEnabledFor(logging.INFO) and sys.stderr.isatty()):
+    if hasattr(_speaker, "name") or not (shown and log.isEnabledFor(logging.INFO) and sys.stderr.isatty()):
         yield lambda _: None
         return
     from tqdm import tqdm

@@ -13,7 +13,7 @@ from dptk.corpus.corpus import Column, Corpus
 from dptk.corpus.transforms import Transform
 from dptk.features.weights import Tensors
 from dptk.formats.ptb import escaped, format_ranked_tree, format_tree
-from dptk.formats.reading import Reader
+from dptk.formats.reading import Reader, Source
 from dptk.formats.source import source_name
 from dptk.formats.writing import flat_trees
 from dptk.pcfg import surprisal
@@ -25,10 +25,12 @@ from dptk.pcfg.measures import measures, parse_all
 from dptk.pcfg.parser import Parse, Stage, TreeParser, cleaned
 from dptk.pcfg.predictive import PredictiveParser
 from dptk.runtime.console import counted, log
-from dptk.runtime.errors import ConfigError, DataError
+from dptk.runtime.errors import DataError
 from dptk.runtime.threads import ordered_map
 from dptk.systems.constituency_config import ChartConfig, PredictiveConfig
 from dptk.systems.protocol import Extras, Fallback, Output, TrainingJob
+from dptk.systems.tagging import train_tagger
+from dptk.tagging.tagger import Tagger
 
 
 class Facts(Section):
@@ -56,6 +58,7 @@ class ChartModel:
     config_class: ClassVar[type[SystemConfig]] = ChartConfig
     parse_time_keys: ClassVar[tuple[str, ...]] = ("search", "fallback.tree")
     first_stage = ""
+    tagger: Tagger | None = None
 
     def __init__(self, config: Any, facts: Facts, grammar: Grammar, coarse: Grammar, lexicon: Lexicon | None) -> None:
         if coarse.tags != grammar.tags:
@@ -90,6 +93,9 @@ class ChartModel:
         lexicon = Lexicon.induce(words, grammar.tags, config.lexicon) if config.grammar.terminals == "words" else None
         sizes = {"rules": len(grammar), "nonterminals": len(grammar.phrases), "tags": len(grammar.tags)}
         model = cls(config, Facts(sentences=len(trees), words=len(words), dev={}, **sizes), grammar, coarse, lexicon)
+        if config.tagger and not lexicon:  # a lexicon needs no tags
+            source = Source(source_name(job.train[0]), "ptb", iter(()), job.reader)
+            model.tagger = train_tagger(config, *(Corpus.join(list(source.batches_of(part))) for part in (trees, dev)))
         if dev:
             parses = parse_all(model.parser, dev, config.search, job.threads)
             scores = measures(dev, parses, model.most_likely_parses(dev, job.threads))
@@ -106,7 +112,7 @@ class ChartModel:
         for tree, word in zip(flat_trees(corpus), corpus.bounds.tolist(), strict=False):
             if not self.lexicon and "_" not in self.grammar.tags and all(leaf.label == "_" for leaf in tree.children):
                 cause = "the sentence has no tags, and this model parses tags"
-                advice = "tag the input, or train with --set grammar.terminals=words"
+                advice = "tag the input, or train with a tagger or with --set grammar.terminals=words"
                 raise DataError(f"{cause}; {advice}", corpus.location(word))
             yield tree.children, word
 
@@ -121,9 +127,7 @@ class ChartModel:
         return Output("".join(lines).encode(), len(corpus), corpus.word_count, fallbacks=fallbacks)
 
     def writer(self, extras: Extras, needs_graph: bool) -> Callable[[Corpus], Output]:
-        for flag, is_wanted in (("--forest", extras.forest), ("--confidence", extras.confidence)):
-            if is_wanted:
-                raise ConfigError(f"{flag} is for dependency parsers; drop it, or use --kbest")
+        extras.require_only(self.config.system, "kbest")
         return partial(self._write_trees, self.parser, extras.kbest)
 
     def save(self) -> tuple[dict[str, Any], Tensors]:

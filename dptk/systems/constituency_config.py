@@ -4,11 +4,12 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from dptk.config.schema import Section, SystemConfig
+from dptk.config.schema import Section
 from dptk.corpus.transforms import Transform, split_names
 from dptk.pcfg.decoding import SearchConfig
 from dptk.pcfg.lexicon import LexiconConfig
 from dptk.pcfg.predictive import BeamConfig
+from dptk.systems.tagging import TaggableConfig
 
 TransformNames = Annotated[
     list[str],
@@ -35,7 +36,7 @@ class MeasuresConfig(Section):
     most_likely_parse: bool = Field(False, description="Compare the parses of --dev with those of exact CKY.")
 
 
-class ChartConfig(SystemConfig):
+class ChartConfig(TaggableConfig):
     grammar: GrammarConfig = GrammarConfig()
     lexicon: LexiconConfig = LexiconConfig()
     fallback: FallbackConfig = FallbackConfig()

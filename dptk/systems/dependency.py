@@ -25,14 +25,16 @@ from dptk.runtime.errors import DataError
 from dptk.runtime.threads import ordered_map
 from dptk.systems.outputs import DependencyWriter
 from dptk.systems.protocol import Extras, Output, TrainingJob
+from dptk.systems.tagging import TaggableConfig, train_tagger, with_jackknifed_copy
 from dptk.systems.treebanks import TreeConfig, make_projective, read_dev_trees, read_training_trees
+from dptk.tagging.tagger import Tagger
 
 BATCH_WORDS = 4000
 _CONFIDENCE_TREES = 16  # for a search that can only list its best trees
 _CALIBRATION_WORDS = 30_000
 
 
-class DependencyConfig(SystemConfig):
+class DependencyConfig(TaggableConfig):
     train: TrainConfig = TrainConfig()
     trees: TreeConfig = TreeConfig()
     labels: LabelConfig
@@ -94,6 +96,7 @@ class DependencyModel(ABC):
     config_class: ClassVar[type[SystemConfig]]
     parse_time_keys: ClassVar[tuple[str, ...]] = ("search",)
     is_projective: ClassVar[bool] = True
+    tagger: Tagger | None = None
 
     def __init__(self, config: Any, facts: Facts) -> None:
         self.config, self.facts = config, facts
@@ -128,9 +131,8 @@ class DependencyModel(ABC):
         return {column: self.facts.columns[column.name] for column in sorted(columns)}
 
     @classmethod
-    def read_data(cls, config: Any, job: TrainingJob) -> TrainingData:
-        corpus = read_training_trees(job.train, job.reader, config.trees)
-        corpus, dev = (corpus, read_dev_trees(job.dev, job.reader)) if job.dev else cls.hold_out(config, corpus)
+    def prepare(cls, config: Any, corpus: Corpus, dev: Corpus | None, threads: int) -> TrainingData:
+        corpus, dev = cls.hold_out(config, corpus) if dev is None else (corpus, dev)
         limit = cls.max_training_length(config)
         fitting = np.flatnonzero(corpus.lengths <= limit)
         if not len(fitting):
@@ -141,13 +143,23 @@ class DependencyModel(ABC):
             corpus = corpus.select(fitting)
         log.info(f"training on {counted(len(corpus), 'sentence')}, {counted(corpus.word_count, 'word')}")
         corpus, heads = make_projective(corpus, config.trees) if cls.is_projective else (corpus, corpus.heads)
-        return TrainingData(corpus, heads, dev.batches(BATCH_WORDS), job.threads)
+        return TrainingData(corpus, heads, dev.batches(BATCH_WORDS), threads)
+
+    @classmethod
+    def fitted(cls, config: Any, data: TrainingData) -> "DependencyModel":
+        model = cls(config, Facts.of(data.corpus, data.heads))
+        model.fit(data)
+        return model
 
     @classmethod
     def train(cls, config: Any, job: TrainingJob) -> "DependencyModel":
-        data = cls.read_data(config, job)
-        model = cls(config, Facts.of(data.corpus, data.heads))
-        model.fit(data)
+        corpus = read_training_trees(job.train, job.reader, config.trees)
+        data = cls.prepare(config, corpus, read_dev_trees(job.dev, job.reader) if job.dev else None, job.threads)
+        tagger = train_tagger(config, data.corpus, Corpus.join(data.dev))
+        examples = with_jackknifed_copy(tagger, data.corpus, config.seed, job.threads)
+        model = cls.fitted(config, data._replace(corpus=examples, heads=np.resize(data.heads, examples.word_count)))
+        model.tagger = tagger
+        model.facts = model.facts.model_copy(update={"sentences": len(data.corpus), "words": data.corpus.word_count})
         if data.dev:
             model.calibrate(data.dev[: _CALIBRATION_WORDS // BATCH_WORDS], data.threads)
         return model

@@ -12,6 +12,7 @@ from dptk.runtime.errors import ConfigError, DataError
 from dptk.systems.container import read_container, write_container
 from dptk.systems.protocol import Model
 from dptk.systems.registry import model_class, system_config
+from dptk.tagging.tagger import Tagger
 
 FORMAT_VERSION = 1
 
@@ -19,7 +20,7 @@ FORMAT_VERSION = 1
 def save_model(model: Model, path: str | Path) -> None:
     facts, tensors = model.save()
     header = {"dptk_version": __version__, "config": model.config.model_dump(mode="json"), "facts": facts}
-    write_container(path, "model", FORMAT_VERSION, header, tensors)
+    write_container(path, "model", FORMAT_VERSION, header, {**tensors, **(model.tagger.save() if model.tagger else {})})
 
 
 @dataclass(frozen=True)
@@ -50,13 +51,18 @@ class ModelFile:
         trained = dict(own.leaves())
         for key, value in overrides.leaves():
             if key not in keys and value != trained.get(key):
-                cause = f"'{dotted(key)}' is fixed by training; only {', '.join(changeable)} can change now"
+                cause = (
+                    f"'{dotted(key)}' is fixed by training; only {', '.join(changeable) or 'nothing'} can change now"
+                )
                 raise ConfigError(cause, overrides.origin(key))
         return system_config(own | changes.keeping(keys))
 
     def load(self, defaults: Settings | None = None, overrides: Settings | None = None) -> Model:
         config = self._reconfigured(defaults or Settings(), overrides or Settings())
         try:
-            return model_class(config.system).load(config, self.header["facts"], self.tensors)
+            model = model_class(config.system).load(config, self.header["facts"], self.tensors)
+            if "tagger.facts" in self.tensors:
+                model.tagger = Tagger.load(dict(config)["tagger"], self.tensors)
+            return model
         except (KeyError, IndexError, ValueError) as error:
             raise DataError(f"the model is inconsistent ({error}); train it again", self.path) from error

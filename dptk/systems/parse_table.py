@@ -19,6 +19,7 @@ from dptk.systems.dependency import BATCH_WORDS, DependencyModel
 from dptk.systems.outputs import trace_writer, tree_writer
 from dptk.systems.protocol import Extras, Output, TrainingJob
 from dptk.systems.treebanks import TreeConfig, make_projective, read_dev_trees, read_training_trees
+from dptk.tagging.tagger import Tagger
 from dptk.transition.table import SLOTS, Table, TableParser
 
 
@@ -54,6 +55,7 @@ class TableModel:
     config_class: ClassVar[type[SystemConfig]] = TableConfig
     parse_time_keys: ClassVar[tuple[str, ...]] = ("table.threshold",)
     first_stage = ""
+    tagger: Tagger | None = None
     table: Table
 
     def __init__(self, config: TableConfig, facts: TableFacts) -> None:

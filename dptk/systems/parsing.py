@@ -31,7 +31,8 @@ def _describe_lack(batch: Corpus, empty: Sequence[Column]) -> str:
 
 
 def _warning_of_empty_columns(model: Model, batches: Iterable[Corpus]) -> Iterator[Corpus]:
-    unreported = dict(model.needed_columns)
+    predicted = model.tagger.columns if model.tagger else set()
+    unreported = {column: share for column, share in model.needed_columns.items() if column not in predicted}
     for batch in batches:
         empty = [
             column
@@ -44,17 +45,26 @@ def _warning_of_empty_columns(model: Model, batches: Iterable[Corpus]) -> Iterat
         yield batch
 
 
-def parse_stream(model: Model, batches: Iterator[Corpus], threads: int, extras: Extras) -> Iterator[Output]:
+def parse_stream(
+    model: Model, batches: Iterator[Corpus], threads: int, extras: Extras, retag: bool = False
+) -> Iterator[Output]:
     """The parsed batches, in order."""
+    if retag and not model.tagger:
+        raise ConfigError("--retag needs a model with a tagger; train one of fast, balanced, accurate or tagger")
+
+    def complete(batch: Corpus) -> Corpus:
+        return model.tagger.complete(batch, retag) if model.tagger else batch
+
     if extras.surprisal:
         if not isinstance(model, Incremental):
             cause = f"a {model.config.system} model gives no prefix probabilities"
             raise ConfigError(f"{cause}; for --surprisal, train pcfg-top-down or pcfg-left-corner")
         if extras != Extras(surprisal=True):
             raise ConfigError("--surprisal writes a table in place of trees; drop --kbest, --forest and --confidence")
-        return model.surprisal_table(_warning_of_empty_columns(model, batches), threads)
+        return model.surprisal_table(map(complete, _warning_of_empty_columns(model, batches)), threads)
     needs_graph, batches = look_for_empty_nodes(batches)
-    return ordered_map(model.writer(extras, needs_graph), _warning_of_empty_columns(model, batches), threads)
+    write = model.writer(extras, needs_graph)
+    return ordered_map(lambda batch: write(complete(batch)), _warning_of_empty_columns(model, batches), threads)
 
 
 def write_outputs(model: Model, outputs: Iterable[Output], path: str | None, forest_path: str | None = None) -> None:

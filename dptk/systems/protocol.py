@@ -8,6 +8,7 @@ from dptk.corpus.corpus import Column, Corpus
 from dptk.features.weights import Tensors
 from dptk.formats.reading import Reader
 from dptk.runtime.errors import ConfigError
+from dptk.tagging.tagger import Tagger
 
 
 class TrainingJob(NamedTuple):
@@ -59,6 +60,7 @@ class Incremental(Protocol):
 class Model(Protocol):
     config_class: ClassVar[type[SystemConfig]]
     parse_time_keys: ClassVar[tuple[str, ...]]  # sections and keys that may change after training
+    tagger: Tagger | None  # completes the input before `writer` sees it; the model file saves and loads it
 
     @property
     def config(self) -> SystemConfig: ...

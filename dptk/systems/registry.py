@@ -8,6 +8,8 @@ from dptk.runtime.errors import ConfigError, suggest
 from dptk.systems.protocol import Model
 
 SYSTEMS = {
+    "tagger": "dptk.systems.tagging:TaggerModel",
+    "ensemble": "dptk.systems.ensemble:EnsembleModel",
     "shift-reduce": "dptk.systems.shift_reduce:ShiftReduceModel",
     "top-down": "dptk.systems.transition_based:TopDownModel",
     "arc-eager": "dptk.systems.transition_based:ArcEagerModel",

@@ -15,7 +15,6 @@ from dptk.learning.loop import Learner
 from dptk.runtime.arrays import Ints
 from dptk.runtime.console import counted, log
 from dptk.systems.dependency import DependencyConfig, TrainingData
-from dptk.systems.protocol import TrainingJob
 from dptk.systems.shift_reduce import BeamModel
 from dptk.systems.treebanks import require_sentences
 from dptk.transition import arc_eager, swap, top_down
@@ -137,8 +136,8 @@ class SwapModel(BeamModel):
     config: SwapConfig
 
     @classmethod
-    def read_data(cls, config: Any, job: TrainingJob) -> TrainingData:
-        data = super().read_data(config, job)
+    def prepare(cls, config: Any, corpus: Corpus, dev: Corpus | None, threads: int) -> TrainingData:
+        data = super().prepare(config, corpus, dev, threads)
         limits: Sequence[int] = [swap.max_swaps(length) for length in data.corpus.lengths.tolist()]
         derivable = np.flatnonzero(swap.oracle_guide(data.corpus, data.heads)[1] <= limits)
         if len(derivable) == len(data.corpus):

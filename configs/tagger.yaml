@@ -1,0 +1,3 @@
+description: Tagger of UPOS, XPOS and FEATS
+system: tagger
+extends: parts/tagger.yaml

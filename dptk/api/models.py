@@ -1,0 +1,108 @@
+"""Train, load, run and score models from Python."""
+
+import json
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import conllu
+
+from dptk.api.treebank import FilePath, Treebank
+from dptk.config.settings import Settings
+from dptk.formats.reading import Reader
+from dptk.runtime.errors import ConfigError
+from dptk.runtime.threads import available_cpus
+from dptk.scoring.evaluation import evaluate_files
+from dptk.scoring.names import CONVENTIONS
+from dptk.scoring.report import Report
+from dptk.systems import protocol
+from dptk.systems.model_file import ModelFile, save_model
+from dptk.systems.parsing import parse_stream
+from dptk.systems.registry import model_class, system_config
+
+Data = FilePath | Treebank
+Sentences = Treebank | Iterable[conllu.TokenList] | Iterable[Sequence[str]]
+
+
+@contextmanager
+def _as_files(**inputs: Data | None) -> Iterator[dict[str, list[str]]]:
+    """Training and scoring read files, so a treebank in memory becomes a temporary one."""
+    with TemporaryDirectory() as folder:
+        files: dict[str, list[str]] = {}
+        for name, data in inputs.items():
+            if isinstance(data, Treebank):
+                Path(folder, name).write_bytes(b"\xef\xbb\xbf" + data.text.encode())  # the mark overrides `encoding`
+                files[name] = [str(Path(folder, name))]
+            else:
+                files[name] = [] if data is None else [os.fspath(data)]
+        yield files
+
+
+def _settings(values: Mapping[str, Any] | None) -> Settings:
+    merged = Settings()
+    for key, value in (values or {}).items():
+        merged |= Settings.of(key, value, "settings")
+    return merged
+
+
+def _as_treebank(sentences: Sentences) -> Treebank:
+    if isinstance(sentences, Treebank):
+        return sentences
+    listed: list[Any] = list(sentences)
+    if listed and isinstance(listed[0], conllu.TokenList):
+        return Treebank.from_conllu(listed)
+    return Treebank.from_nltk(listed) if listed and hasattr(listed[0], "leaves") else Treebank.from_words(listed)
+
+
+class Model:
+    """A trained model of any system, from `train` or `load`."""
+
+    def __init__(self, trained: protocol.Model) -> None:
+        self._model = trained
+
+    @property
+    def config(self) -> dict[str, Any]:
+        return self._model.config.model_dump(mode="json")
+
+    def parse(self, sentences: Sentences, *, retag: bool = False, threads: int | None = None) -> Treebank:
+        """Parse a treebank, or a list of `conllu.TokenList`, of `nltk.Tree` or of lists of words."""
+        batches = _as_treebank(sentences)._batches()
+        outputs = parse_stream(self._model, batches, threads or available_cpus(), protocol.Extras(), retag)
+        text = b"".join(output.text for output in outputs).decode()
+        return Treebank(text, "ptb" if text.startswith("(") else "conllu")
+
+    def save(self, path: FilePath) -> None:
+        save_model(self._model, os.fspath(path))
+
+
+def train(
+    config: FilePath,
+    train: Data,
+    dev: Data | None = None,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    encoding: str | None = None,
+    threads: int | None = None,
+) -> Model:
+    """`config` is a preset or a YAML file, and `settings` override it: `{"search.beam": 16}`."""
+    resolved = system_config(Settings.load(os.fspath(config)) | _settings(settings))
+    with _as_files(train=train, dev=dev) as files:
+        job = protocol.TrainingJob(files["train"], files["dev"], Reader(encoding), threads or available_cpus())
+        return Model(model_class(resolved.system).train(resolved, job))
+
+
+def load(path: FilePath, *, settings: Mapping[str, Any] | None = None) -> Model:
+    """`settings` may change the keys that training does not fix."""
+    return Model(ModelFile.read(os.fspath(path)).load(overrides=_settings(settings)))
+
+
+def evaluate(gold: Data, system: Data, convention: str | None = None, *, encoding: str | None = None) -> dict[str, Any]:
+    """The scores that `dptk eval --json` prints."""
+    if convention not in (None, *CONVENTIONS):
+        raise ConfigError(f"unknown convention '{convention}'; choose from {', '.join(CONVENTIONS)}")
+    with _as_files(gold=gold, system=system) as files:
+        report = Report(evaluate_files(Reader(encoding), files["gold"][0], files["system"], convention))
+        return json.loads(report.as_json(report.results))

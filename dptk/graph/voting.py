@@ -1,0 +1,39 @@
+"""Combine parses by reparsing (Sagae and Lavie 2006): the best spanning tree of the arcs that they vote for."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dptk.corpus.corpus import Categories
+from dptk.graph.spanning_tree import best_spanning_tree
+from dptk.runtime.arrays import Doubles, Ints
+from dptk.runtime.jit import kernel
+
+Parse = tuple[Ints, Categories]
+_TIE_BREAK = 1e-6  # earlier voters weigh this much more
+
+
+@kernel
+def _reparse(votes: Ints, weights: Doubles, bounds: Ints, heads: Ints) -> None:
+    """A sentence gets several roots only if a voter gave it several."""
+    for sentence in range(len(bounds) - 1):
+        first, last = bounds[sentence], bounds[sentence + 1]
+        scores, single_root = np.full((last - first + 1, last - first + 1), -np.inf), True
+        for voter in range(len(votes)):
+            roots = 0
+            for word in range(1, last - first + 1):
+                head = votes[voter, first + word - 1]
+                scores[head, word], roots = max(scores[head, word], 0.0) + weights[voter], roots + (head == 0)
+            single_root = single_root and roots == 1
+        best_spanning_tree(scores, single_root, heads[first:last])
+
+
+def vote(parses: Sequence[Parse], weights: Sequence[float], bounds: Ints) -> Parse:
+    """The parses must be trees. A word's label is voted on by the parses that gave it the chosen head."""
+    shares = np.array(weights, np.float64) / max(weights) + _TIE_BREAK / 2.0 ** np.arange(len(weights))
+    votes, heads = np.array([heads for heads, _ in parses], np.int32), np.empty(bounds[-1], np.int32)
+    _reparse(votes, shares, bounds, heads)
+    names = sorted({name for _, labels in parses for name in labels.names})
+    labels, says = np.array([labels.ids_in(names) for _, labels in parses]), (votes == heads) * shares[:, None]
+    support = [(says * (labels == own)).sum(axis=0) for own in labels]
+    return heads, Categories(names, labels[np.argmax(support, axis=0), np.arange(len(heads))])

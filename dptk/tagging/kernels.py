@@ -1,0 +1,149 @@
+"""Tag from left to right. A word's tags are a path down a tree of the combinations seen in training.
+
+The levels of the tree are UPOS, XPOS and FEATS. Every choice reads the same features, and each node has its own
+weights: a feature's row, moved along the table by the node's offset.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dptk.corpus.text import scramble
+from dptk.corpus.trees import NONE
+from dptk.features.attributes import token_rows
+from dptk.features.hashing import Program, drop_out, extract
+from dptk.features.language import Slots
+from dptk.features.weights import sum_rows
+from dptk.learning.perceptron import Perceptron, update
+from dptk.runtime.arrays import Floats, Hashes, Ints, Rows
+from dptk.runtime.intrinsics import sum_16_columns
+from dptk.runtime.jit import helper, kernel, wide
+
+LEVELS = 3
+SLOTS = Slots(
+    words=("w",), numbers=("prev.upos", "prev.xpos", "prev.feats", "prev2.xpos", "class", "next.class", "next2.class")
+)
+_WORD, _PREVIOUS, _BEFORE_PREVIOUS, _CLASS = map(SLOTS.index, ("w", "prev.upos", "prev2.xpos", "class"))
+LANES = 16  # scores are summed this many at a time
+
+
+class Classifier(NamedTuple):
+    program: Program
+    weights: Floats
+    first_child: Ints  # [node]: children are numbered consecutively; node 0 is the top
+    values: Ints  # [node]: its tag, as an id within its level
+    width: int  # of the table's rows: all the offsets
+
+
+class Words(NamedTuple):
+    tokens: Hashes
+    bounds: Ints
+    classes: Ints  # [word]: the set of tags that the lexicon gives it
+    tags: Ints  # [word, level]: given tags, with NONE for the rest
+
+
+class Lesson(NamedTuple):
+    margin: float
+    dropout: float
+    seed: int
+
+
+class _Scratch(NamedTuple):
+    state: Ints
+    hashes: Hashes
+    rows: Rows
+    scores: Floats
+
+
+def new_scratch(classifier: Classifier) -> _Scratch:
+    program, most = classifier.program, int(np.diff(classifier.first_child).max())
+    rows, scores = np.empty(len(program.outputs), np.uint32), np.empty(max(most, LANES), np.float32)
+    return _Scratch(np.empty(len(SLOTS), np.int32), program.new_hashes(), rows, scores)
+
+
+@helper
+def _features(model: Classifier, words: Words, sentence: int, word: int, scratch: _Scratch) -> int:
+    state, (first_row, last_row) = scratch.state, token_rows(words.bounds, sentence)
+    state[_WORD] = word - words.bounds[sentence] + 1
+    if state[_WORD] == 1:
+        for slot in range(_PREVIOUS, _CLASS):
+            state[slot] = NONE
+    for k in range(3):
+        state[_CLASS + k] = words.classes[word + k] if word + k < words.bounds[sentence + 1] else -2
+    tokens, table = words.tokens[first_row:last_row], model.weights[: len(model.weights) - model.width]
+    return extract(model.program, tokens, state, scratch.hashes, table, wide(LANES), scratch.rows)
+
+
+@helper
+def _score_children(model: Classifier, node: int, count: int, scratch: _Scratch) -> None:
+    offset, children = model.first_child[node] - 1, model.first_child[node + 1] - model.first_child[node]
+    if children <= LANES:
+        sum_16_columns(model.weights[offset:], scratch.rows, count, scratch.scores)
+    else:
+        sum_rows(model.weights[offset:], scratch.rows, count, scratch.scores[:children])
+
+
+@helper
+def _best_child(model: Classifier, node: int, scratch: _Scratch) -> int:
+    best = 0
+    for child in range(1, model.first_child[node + 1] - model.first_child[node]):
+        best = child if scratch.scores[child] > scratch.scores[best] else best
+    return model.first_child[node] + best
+
+
+@helper
+def _child_with(model: Classifier, node: int, value: int) -> int:
+    for child in range(model.first_child[node], model.first_child[node + 1] if value != NONE else 0):
+        if model.values[child] == value:
+            return wide(child)
+    return wide(NONE)
+
+
+@helper
+def _descend(model: Classifier, given: Ints, follows: bool, count: int, scratch: _Scratch) -> None:
+    """Choose a word's tags, keeping to the given ones if `follows`, and leave them as the previous word's."""
+    node, scratch.state[_BEFORE_PREVIOUS] = wide(0), scratch.state[_PREVIOUS + 1]
+    for level in range(LEVELS):
+        child = _child_with(model, node, wide(given[level] if follows else NONE))
+        if child == NONE and model.first_child[node + 1] - model.first_child[node] > 1:
+            _score_children(model, node, count, scratch)
+            child = _best_child(model, node, scratch)
+        scratch.state[_PREVIOUS + level] = node = max(child, model.first_child[node])
+
+
+@kernel
+def tag_sentences(model: Classifier, words: Words, scratch: _Scratch) -> None:
+    for sentence in range(len(words.bounds) - 1):
+        for word in range(wide(words.bounds[sentence]), words.bounds[sentence + 1]):
+            _descend(model, words.tags[word], True, _features(model, words, sentence, word, scratch), scratch)
+            for level in range(LEVELS):
+                words.tags[word, level] = model.values[scratch.state[_PREVIOUS + level]]
+
+
+@kernel
+def learn_tags(
+    model: Classifier, words: Words, lesson: Lesson, order: Ints, scratch: _Scratch, perceptron: Perceptron
+) -> int:
+    """Each choice on the gold path is learnt, in the context of the tags predicted to the left."""
+    updates = 0
+    for sentence in order:
+        updated = False
+        for word in range(wide(words.bounds[sentence]), words.bounds[sentence + 1]):
+            count = _features(model, words, wide(sentence), word, scratch)
+            _descend(model, words.tags[word], False, count, scratch)
+            seed = scramble(np.uint64(lesson.seed)) + scramble(np.uint64(perceptron.clock[0]))
+            count, node = drop_out(scratch.rows, count, lesson.dropout, seed, scratch.rows), wide(0)
+            for level in range(LEVELS):
+                right = _child_with(model, node, wide(words.tags[word, level]))
+                if model.first_child[node + 1] - model.first_child[node] > 1:
+                    _score_children(model, node, count, scratch)
+                    scratch.scores[right - model.first_child[node]] -= lesson.margin
+                    rival = _best_child(model, node, scratch)
+                    if rival != right:
+                        update(perceptron, scratch.rows, count, right - 1, 1.0)
+                        update(perceptron, scratch.rows, count, rival - 1, -1.0)
+                        updated = True
+                node = right
+            perceptron.clock[0] += 1
+        updates += updated
+    return updates

@@ -1,0 +1,225 @@
+"""The tagger that any parser can carry."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from dptk.config.schema import Section
+from dptk.corpus.corpus import KEEP, Categories, Column, Corpus
+from dptk.corpus.trees import NONE
+from dptk.features.attributes import Attribute, Reading, TokenTable, filled_shares
+from dptk.features.config import FeatureConfig
+from dptk.features.hashing import compile_templates
+from dptk.features.language import Slots, attributes_of
+from dptk.features.weights import Tensors, pack, table_size, unpack
+from dptk.learning.jackknife import jackknife
+from dptk.learning.loop import run_epochs
+from dptk.learning.perceptron import Perceptron
+from dptk.runtime.arrays import Flags, Floats, Hashes, Ints, Longs, byte_array, offsets_of
+from dptk.runtime.hash_table import look_up, new_table
+from dptk.tagging.kernels import LANES, LEVELS, SLOTS, Classifier, Lesson, Words, learn_tags, new_scratch, tag_sentences
+from dptk.tagging.lemmas import learn_lemmas, look_up_lemmas
+
+COLUMNS = Column.UPOS, Column.XPOS, Column.FEATS
+_FOLDED_FORM = Attribute(Column.FORM, Reading.FOLDED)
+_CHANCE = 1e-3  # a sentence lacks a column if so many empty fields were less likely than this in training
+
+
+class TaggerConfig(FeatureConfig):
+    slots: ClassVar[Slots] = SLOTS
+
+    epochs: int = Field(8, ge=1, description="Passes over the training data.")
+    margin: float = Field(0, ge=0, description="Lead that the right tag must have in training.")
+    dropout: float = Field(0, ge=0, lt=1, description="Share of features hidden from each training word.")
+    lexicon_count: int = Field(3, ge=1, description="A word seen this often has its set of tags as a feature.")
+    folds: int = Field(4, ge=0, description="A parser also learns from tags jackknifed in these folds, if 2 or more.")
+    lemmas: bool = Field(True, description="Fill in missing lemmas too, from a dictionary.")
+
+
+class _Inventory(Section):
+    columns: dict[str, float]  # the share of training words that had each
+    names: list[list[str]]  # of each level's tags
+    combinations: list[list[int]]  # sorted
+
+
+def _tag_tree(combinations: Ints) -> tuple[Ints, Ints]:
+    """`first_child` and `values`, with the nodes numbered level by level."""
+    counts, values = [], [np.zeros(1, np.int32)]
+    for level in range(LEVELS):
+        paths = np.unique(combinations[:, : level + 1], axis=0)
+        counts.append(np.unique(paths[:, :-1], axis=0, return_counts=True)[1] if level else np.array([len(paths)]))
+        values.append(paths[:, -1])
+    return offsets_of(np.concatenate(counts)) + np.int32(1), np.concatenate(values)
+
+
+class Tagger:
+    def __init__(self, config: TaggerConfig, inventory: _Inventory, lexicon: tuple[Hashes, Ints]) -> None:
+        self.config, self.inventory, self._lexicon = config, inventory, lexicon
+        templates = SLOTS.resolve(config.all_templates, [Column.FORM])
+        self._tokens, self._class_table = TokenTable({*attributes_of(templates), _FOLDED_FORM}), new_table(*lexicon)
+        self._program = compile_templates(templates, SLOTS, self._tokens)
+        self._first_child, self._values = _tag_tree(np.array(inventory.combinations, np.int32).reshape(-1, LEVELS))
+        self._width = len(self._values) + LANES
+        self.weights: Floats = np.zeros(0, np.float32)
+        self.lemmas: dict[str, str] = {}
+
+    @property
+    def columns(self) -> set[Column]:
+        """Those that it predicts."""
+        return {Column[name] for name in self.inventory.columns} - (
+            {Column.FORM} if self.config.lemmas else {Column.FORM, Column.LEMMA}
+        )
+
+    def _classifier(self, weights: Floats) -> Classifier:
+        return Classifier(self._program, weights, self._first_child, self._values, self._width)
+
+    def _words(self, corpus: Corpus, tags: Ints) -> Words:
+        tokens = self._tokens(corpus)
+        forms = tokens[
+            corpus.sentence_of_word * 2 + 1 + np.arange(corpus.word_count), self._tokens.attributes.index(_FOLDED_FORM)
+        ]
+        return Words(tokens, corpus.bounds, look_up(self._class_table, forms), tags)
+
+    def _tag_ids(self, corpus: Corpus, level: int) -> Ints:
+        return corpus.categories(COLUMNS[level]).ids_in(self.inventory.names[level])
+
+    @staticmethod
+    def train(
+        config: TaggerConfig, corpus: Corpus, dev: Corpus | None, seed: int, stage: str | None = "tagger"
+    ) -> "Tagger":
+        levels = [corpus.categories(column) for column in COLUMNS]
+        gold = np.column_stack([level.ids for level in levels])
+        inventory = _Inventory(
+            columns={column.name: share for column, share in filled_shares(corpus).items()},
+            names=[list(level.names) for level in levels],
+            combinations=np.unique(gold, axis=0).tolist(),
+        )
+        tagger = Tagger(config, inventory, _ambiguity_classes(corpus, gold, config.lexicon_count))
+        tagger.lemmas = learn_lemmas(corpus) if Column.LEMMA in tagger.columns else {}
+
+        def evaluate(weights: Sequence[Floats]) -> dict[str, float]:
+            assert dev is not None
+            tagger.weights, unknown = weights[0], np.full((dev.word_count, LEVELS), NONE, np.int32)
+            found, used = tagger._predict(dev, unknown), [k for k in range(LEVELS) if COLUMNS[k] in tagger.columns]
+            return {COLUMNS[k].name.lower(): 100 * float(np.mean(found[:, k] == tagger._tag_ids(dev, k))) for k in used}
+
+        learner = _Learner(tagger, corpus, gold, seed)
+        outcome = run_epochs(
+            [learner],
+            corpus.lengths,
+            evaluate if dev else None,
+            epochs=config.epochs,
+            seed=seed,
+            threads=1,
+            stage=stage,
+        )
+        tagger.weights = outcome.weights[0]
+        return tagger
+
+    def _predict(self, corpus: Corpus, given: Ints) -> Ints:
+        classifier, words = self._classifier(self.weights), self._words(corpus, given.copy())
+        tag_sentences(classifier, words, new_scratch(classifier))
+        return words.tags
+
+    def _lacking(self, corpus: Corpus, retag: bool) -> dict[Column, Flags]:
+        """For each column, the words to predict it for.
+
+        `_` is a value like any other in FEATS, so a column is lacking only where it is empty through a sentence that
+        is untagged, or too long for that to be chance. A column that training always had is lacking at every `_`.
+        """
+        lacking, is_untagged = dict[Column, Flags](), np.full(len(corpus), True)
+        for column in (*COLUMNS, Column.LEMMA):
+            if column in self.columns:
+                filled, share = corpus.filled(column) & (not retag), self.inventory.columns[column.name]
+                is_empty = ~np.logical_or.reduceat(filled, corpus.bounds[:-1])
+                is_untagged &= is_empty
+                is_lacking = is_untagged | (is_empty & ((1 - share) ** corpus.lengths < _CHANCE))
+                words = ~filled if share == 1 else np.repeat(is_lacking, corpus.lengths)
+                lacking |= {column: words} if words.any() else {}
+        return lacking
+
+    def complete(self, corpus: Corpus, retag: bool = False) -> Corpus:
+        """Predict what the input lacks, in agreement with what it has; with `retag`, everything."""
+        lacking = self._lacking(corpus, retag) if len(corpus) else {}
+        if lacking.keys() - {Column.LEMMA}:
+            given = np.full((corpus.word_count, LEVELS), NONE, np.int32)
+            for level, column in enumerate(COLUMNS):
+                if column in self.columns and not (column in lacking and lacking[column].all()):
+                    given[:, level] = np.where(lacking.get(column, False), NONE, self._tag_ids(corpus, level))
+            found, names = self._predict(corpus, given), self.inventory.names
+            corpus = corpus.with_columns(
+                {
+                    c: Categories(names[k], np.where(lacking[c], found[:, k], KEEP))
+                    for k, c in enumerate(COLUMNS)
+                    if c in lacking
+                }
+            )
+        if Column.LEMMA in lacking:
+            lemmas, ids = look_up_lemmas(self.lemmas, corpus)
+            corpus = corpus.with_columns({Column.LEMMA: Categories(lemmas, np.where(lacking[Column.LEMMA], ids, KEEP))})
+        return corpus
+
+    def save(self) -> Tensors:
+        facts = json.dumps({"inventory": self.inventory.model_dump(), "lemmas": self.lemmas}, ensure_ascii=False)
+        arrays: Tensors = {
+            "tagger.facts": byte_array(facts.encode()),
+            "tagger.words": self._lexicon[0],
+            "tagger.classes": self._lexicon[1],
+        }
+        return {**arrays, **pack("tagger", self.weights)}
+
+    @staticmethod
+    def load(config: TaggerConfig, tensors: Tensors) -> "Tagger":
+        facts: Mapping[str, Any] = json.loads(tensors["tagger.facts"].tobytes())
+        lexicon = np.array(tensors["tagger.words"], np.uint64), np.array(tensors["tagger.classes"], np.int32)
+        tagger = Tagger(config, _Inventory.model_validate(facts["inventory"]), lexicon)
+        tagger.weights, tagger.lemmas = unpack("tagger", tensors, tagger._width + LANES), facts["lemmas"]
+        return tagger
+
+
+def _ambiguity_classes(corpus: Corpus, tags: Ints, min_count: int) -> tuple[Hashes, Ints]:
+    """Number the sets of tags that frequent words have. A tag under a twentieth of a word's uses is left out."""
+    rows = corpus.sentence_of_word * 2 + 1 + np.arange(corpus.word_count)
+    words, ids, counts = np.unique(TokenTable([_FOLDED_FORM])(corpus)[rows, 0], return_inverse=True, return_counts=True)
+    coarse = tags[:, 0] if tags[:, 0].any() else tags[:, 1]
+    pairs, uses = np.unique(ids << 32 | coarse, return_counts=True)
+    pairs, signatures = pairs[20 * uses >= counts[pairs >> 32]], np.zeros(len(words), np.int64)
+    np.bitwise_xor.at(
+        signatures,
+        pairs >> 32,
+        np.random.RandomState(0).randint(2**62, size=coarse.max() + 1, dtype=np.int64)[pairs & 0xFFFFFFFF],
+    )
+    frequent = counts >= min_count
+    return words[frequent], np.unique(signatures[frequent], return_inverse=True)[1].astype(np.int32)
+
+
+class _Learner:
+    def __init__(self, tagger: Tagger, corpus: Corpus, gold: Ints, seed: int) -> None:
+        config = tagger.config
+        size = table_size(config.bits, 2 * corpus.word_count * len(config.all_templates), tagger._width + LANES)
+        self.perceptron, self._lesson = (
+            Perceptron.zeros(size),
+            Lesson(float(config.margin), float(config.dropout), seed),
+        )
+        self._classifier, self._words = tagger._classifier(self.perceptron.weights), tagger._words(corpus, gold)
+
+    def learn(self, sentences: Ints) -> int:
+        return learn_tags(
+            self._classifier, self._words, self._lesson, sentences, new_scratch(self._classifier), self.perceptron
+        )
+
+
+def has_tags(corpus: Corpus) -> bool:
+    return any(corpus.filled(column).any() for column in COLUMNS)
+
+
+def jackknifed_tags(config: TaggerConfig, corpus: Corpus, seed: int, threads: int) -> Corpus:
+    """The corpus as it would be tagged if it were new: each fold by a tagger trained on the others."""
+
+    def tag_fold(others: Longs, fold: Longs) -> Corpus:
+        return Tagger.train(config, corpus.select(others), None, seed, None).complete(corpus.select(fold), retag=True)
+
+    return Corpus.join(jackknife(len(corpus), config.folds, tag_fold, threads))
