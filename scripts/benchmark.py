@@ -1,16 +1,14 @@
 """Time dptk's presets beside UDPipe 1's parser, file to file, and print a Markdown table."""
 
 import filecmp
-import json
 import os
-import subprocess
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import click
-from measuring import DPTK, Usage, measure, print_header, print_row, quickest
+from measuring import DPTK, Usage, dptk_json, measure, print_header, print_row, quickest
 
 UDPIPE = (sys.executable, Path(__file__).with_name("udpipe_peer.py"))
 Command = Callable[[Path, Path], Sequence[object]]  # input file, output file
@@ -22,10 +20,6 @@ class Speed(NamedTuple):
     peak_megabytes: float
 
 
-def dptk_json(*arguments: object) -> dict[str, float]:
-    return json.loads(subprocess.check_output([*DPTK, *map(str, arguments), "--json"]))
-
-
 class Bench:
     def __init__(self, data: Path, work: Path, repeats: int) -> None:
         self.data, self.work, self.repeats = data, work, repeats
@@ -33,11 +27,14 @@ class Bench:
         self.one_sentence.write_bytes(self.test.read_bytes().split(b"\n\n")[0] + b"\n\n")
         self.test_words = dptk_json("info", self.test)["words"]
 
+    def start_up(self, command: Command, cores: int = 1) -> Usage:
+        return quickest(command(self.one_sentence, self.work / "one.out"), self.repeats + 1, cores)
+
     def speed(self, command: Command, copies: int, cores: int = 1) -> Speed:
         """Parse copies of the test file, and subtract the time for one sentence."""
         source = self.work / "copies.conllu"
         source.write_bytes(self.test.read_bytes() * copies)
-        start_up = quickest(command(self.one_sentence, self.work / "one.out"), self.repeats + 1, cores)
+        start_up = self.start_up(command, cores)
         whole = quickest(command(source, self.work / f"{cores}.out"), self.repeats, cores)
         rate = copies * self.test_words / (whole.seconds - start_up.seconds)
         return Speed(rate, start_up.seconds, whole.peak_megabytes)
@@ -54,7 +51,7 @@ class Bench:
         measure([*command, "--train", sample, "--dev", sample])  # fills the compile cache
         return measure([*command, "--train", self.data / "train.conllu", "--dev", self.data / "dev.conllu"], 2)
 
-    def report(self, system: str, peer: Speed, copies: int, reuse: bool) -> None:
+    def report(self, system: str, peer: Speed, seconds: float, reuse: bool) -> None:
         config, *settings = system.split(",")
         model, parsed = self.work / f"{Path(config).stem}.dptk", self.work / "test.out"
         training = None if reuse and model.exists() else self.train(config, model)
@@ -62,8 +59,9 @@ class Bench:
         def command(source: Path, target: Path) -> list[object]:
             return [*DPTK, "parse", model, source, "-o", target, "--quiet", *(f"--set={s}" for s in settings)]
 
-        measure(command(self.test, parsed))
+        warm = quickest(command(self.test, parsed), 2)
         scores = dptk_json("eval", self.test, parsed)
+        copies = max(1, round(seconds / max(warm.seconds - self.start_up(command).seconds, 0.05)))
         one, two = self.speed(command, copies), self.speed(command, copies, cores=2)
         if not filecmp.cmp(self.work / "1.out", self.work / "2.out", shallow=False):
             sys.exit(f"{system}: one thread and two gave different output")
@@ -84,10 +82,10 @@ class Bench:
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.argument("systems", nargs=-1)
 @click.option("--work", type=Path, default=Path("build/benchmark"), show_default=True, help="Scratch folder.")
-@click.option("--copies", default=20, show_default=True, help="Copies of the test file that dptk parses.")
+@click.option("--seconds", default=4.0, show_default=True, help="About how long each timed parse should take.")
 @click.option("--repeats", default=2, show_default=True, help="Runs of each timing; the quickest counts.")
 @click.option("--reuse", is_flag=True, help="Use the models in the scratch folder instead of training.")
-def main(data: Path, systems: tuple[str, ...], work: Path, copies: int, repeats: int, reuse: bool) -> None:
+def main(data: Path, systems: tuple[str, ...], work: Path, seconds: float, repeats: int, reuse: bool) -> None:
     """DATA holds train.conllu, dev.conllu and test.conllu.
 
     Each of SYSTEMS is a preset or config, with any parse-time settings: shift-reduce,search.beam=8
@@ -103,7 +101,7 @@ def main(data: Path, systems: tuple[str, ...], work: Path, copies: int, repeats:
     )
     print_row("UDPipe 1", "", f"{peer.words_a_second:,.0f}", 1, "", f"{peer.start_up:.2f}", "", "", "")
     for system in systems or ("balanced", "shift-reduce,search.beam=8"):
-        bench.report(system, peer, copies, reuse)
+        bench.report(system, peer, seconds, reuse)
     five_passes = 5 * dptk_json("info", data / "train.conllu")["words"] / peer.words_a_second
     print(f"\nAt that speed UDPipe takes {five_passes:.0f} s to parse the training file five times.")
 

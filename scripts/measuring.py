@@ -1,5 +1,6 @@
 """Time whole processes, as a user would. Linux only: processes are pinned to cores."""
 
+import json
 import os
 import subprocess
 import sys
@@ -32,6 +33,10 @@ def measure(command: Sequence[object], cores: int = 1) -> Usage:
 def quickest(command: Sequence[object], repeats: int, cores: int = 1) -> Usage:
     """Noise only ever adds time, so the quickest run is the best estimate."""
     return min(measure(command, cores) for _ in range(repeats))
+
+
+def dptk_json(*arguments: object) -> dict[str, float]:
+    return json.loads(subprocess.check_output([*DPTK, *map(str, arguments), "--json"]))
 
 
 def print_row(*cells: object) -> None:

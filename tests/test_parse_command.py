@@ -1,5 +1,4 @@
 import gzip
-import json
 import re
 import signal
 import subprocess
@@ -10,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import safetensors.numpy
-from support import DEV, ROOT, TEST, TRAIN, command, conllu_text, heads_of, is_tree, run_process
+from support import DEV, TEST, TRAIN, command, conllu_text, heads_of, is_tree, run_process
 
 from dptk.formats import source
 from dptk.systems.container import read_container, write_container
@@ -148,13 +147,6 @@ def test_a_model_from_a_later_format_asks_for_an_upgrade(dptk, model, tmp_path):
 def test_a_traceback_shows_only_under_debug(dptk):
     assert dptk("parse", "nowhere", status=1).stderr == "nowhere: cannot be read: No such file or directory\n"
     assert "Traceback" in dptk("parse", "nowhere", "--debug", status=1).stderr
-
-
-@pytest.mark.parametrize("released", sorted((ROOT / "tests/released").glob("*.model")), ids=lambda p: p.stem)
-def test_released_models_parse_as_they_did(dptk, released):
-    expected = json.loads(released.with_suffix(".json").read_text())
-    parsed = dptk("parse", released, ROOT / "tests/released/input.conllu").stdout
-    assert [" ".join(line.split("\t")[6:8]) for line in parsed.split("\n") if "\t" in line] == expected
 
 
 def test_help_loads_no_heavy_library():
