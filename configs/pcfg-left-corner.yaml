@@ -1,5 +1,6 @@
 description: Incremental left-corner constituency parser (Roark and Johnson 1999)
 system: pcfg-predictive
+extends: parts/tagger.yaml
 
 grammar:
   transforms: [PA, LC, RB]

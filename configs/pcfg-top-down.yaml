@@ -1,5 +1,6 @@
 description: Incremental top-down constituency parser (Roark and Johnson 1999)
 system: pcfg-predictive
+extends: parts/tagger.yaml
 
 grammar:
   transforms: [PA, RB0]

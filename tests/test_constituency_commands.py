@@ -134,11 +134,10 @@ def test_a_prefix_probability_below_the_range_of_floats(dptk, train):
     ("preset", "options", "status", "message"),
     [
         ("pcfg-cky", ["--surprisal"], 2, "no prefix probabilities"),
-        ("pcfg-cky", ["--confidence"], 2, "--confidence is for dependency parsers"),
-        ("pcfg-top-down", ["--forest", "-"], 2, "--forest is for dependency parsers"),
+        ("pcfg-cky", ["--confidence"], 2, "does not offer --confidence"),
+        ("pcfg-top-down", ["--forest", "-"], 2, "does not offer --forest"),
         ("pcfg-top-down", ["--surprisal", "--kbest", 2], 2, "in place of trees"),
         ("pcfg-top-down", ["--set", "grammar.transforms=[LB]"], 2, "fixed by training"),
-        ("pcfg-top-down", [], 1, ":1: the sentence has no tags"),
     ],
 )
 def test_parse_refuses(dptk, train, preset, options, status, message):
@@ -161,3 +160,10 @@ def test_train_refuses_or_skips_faults(dptk, write, tmp_path):
 def test_released_models_parse_as_they_did(dptk, name):
     parsed = dptk("parse", RELEASED / f"{name}.pcfg-model", RELEASED / "pcfg-input.tagged").stdout
     assert parsed == (RELEASED / f"{name}.ptb").read_text()
+
+
+def test_untagged_text_is_tagged_or_refused(dptk, train):
+    parsed = dptk("parse", train("pcfg-cky"), "--from", "text", stdin="The rain fell.\n").stdout
+    assert parsed.startswith("(TOP") and "(DT The)" in parsed and "(. .)" in parsed
+    refusal = dptk("parse", train("pcfg-cky", "tagger=null"), stdin="The rain fell .\n", status=1).stderr
+    assert ":1: the sentence has no tags" in refusal
