@@ -7,13 +7,13 @@ tagger:
   folds: 5
 
 # Each epoch sees every sentence twice: with gold tags and with predicted ones.
-members:
-  eisner3:
-    weight: 1.1
-    config: {extends: eisner3, train: {epochs: 5}, pruning: {epochs: 2}}
+members:  # the two graph-based parsers tend to err together, so they must not outvote the other two
   shift-reduce:
-    weight: 1.05
+    weight: 1.1
     config: {extends: balanced, search: {beam: 8}}
+  eisner3:
+    weight: 1.05
+    config: {extends: eisner3, train: {epochs: 5}, pruning: {epochs: 2}}
   mst:
     config: {extends: mst, train: {epochs: 5}, pruning: {epochs: 2}}
   arc-eager:

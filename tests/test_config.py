@@ -31,6 +31,11 @@ def test_preset_then_file_then_flags(dptk, write, tmp_path):
     assert (info["config"]["seed"], info["sentences"]) == (5, 80)
 
 
+def test_null_removes_a_part_and_a_blank_section_changes_nothing(dptk, write):
+    config = resolved(dptk, write("c.yaml", "extends: balanced\ntagger: null\nsearch:\n"))
+    assert config == {**resolved(dptk, "balanced"), "tagger": None}
+
+
 def test_a_training_config_gives_other_commands_their_defaults(dptk, write):
     config = write("c.yaml", "extends: balanced\neval:\n  json: true\n")
     assert json.loads(dptk("eval", DEV, DEV, "-c", config).stdout)["las"] == 100

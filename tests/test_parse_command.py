@@ -76,7 +76,9 @@ def test_odd_sizes(dptk, model):
     assert list(map(len, trees)) == [1, 1000] and all(map(is_tree, trees))
 
 
-def test_a_missing_column_is_reported_once(dptk, model):
+def test_a_missing_column_is_reported_once(dptk, tmp_path):
+    model = tmp_path / "model"
+    dptk("train", "fast", "--train", DEV, "--set", "tagger=null", "-o", model)
     messages = dptk("parse", model, "--quiet", stdin=blank(TRAIN.read_text("utf-8"), 2, 4) * 3).stderr
     assert re.fullmatch(r"warning: <stdin>:3: the input has no LEMMA, XPOS, .*\n", messages)
     assert dptk("parse", model, DEV, "--quiet").stderr == ""
@@ -100,12 +102,13 @@ def test_a_failed_run_harms_no_old_output(dptk, model, write, tmp_path):
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
 def test_a_signal_leaves_no_partial_file(model, tmp_path, number):
     process = subprocess.Popen(
-        command("parse", model, "-o", tmp_path / "out"),
+        command("parse", model, "--threads", 1, "-o", tmp_path / "out"),
         stdin=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # background jobs ignore it
     )
-    while process.poll() is None and not list(tmp_path.iterdir()):
-        time.sleep(0.05)
+    process.stdin.write(TRAIN.read_bytes() * 10)  # returns once most is parsed; the input stays open
+    process.stdin.flush()
+    assert list(tmp_path.iterdir())
     time.sleep(0.2)
     process.send_signal(number)
     assert process.wait(60) == 128 + number

@@ -74,7 +74,8 @@ def _parse_yaml(path: Path) -> "Settings":
         raise ConfigError(f"not valid YAML: {error}", str(path)) from None
     if not isinstance(values, dict | None):
         raise ConfigError("not a config; write YAML of the form 'key: value'", f"{path}:1")
-    return Settings({str(key): value for key, value in (values or {}).items() if value is not None}, origins)
+    left_blank = {label.value for label, node in root.value if node.value == ""} if root and values else set()
+    return Settings({str(key): value for key, value in (values or {}).items() if key not in left_blank}, origins)
 
 
 @dataclass(frozen=True)

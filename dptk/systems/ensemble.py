@@ -33,12 +33,12 @@ class Member(Section):
         own = {key: value for key, value in values.items() if key != "extends"}
         try:
             base = Settings.load(str(values["extends"])) if "extends" in values else Settings()
-            config = system_config(base | Settings({**own, "tagger": None}))
+            config = system_config(base | Settings(own))
         except ConfigError as error:
             raise ValueError(error.cause) from None
         if not isinstance(config, DependencyConfig):
             raise ValueError(f"a {config.system} model cannot vote; choose another dependency parser")
-        return config.model_dump(mode="json")
+        return {**config.model_dump(mode="json"), "tagger": None}  # the ensemble has the one tagger
 
 
 class EnsembleConfig(TaggableConfig):

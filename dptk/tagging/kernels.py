@@ -24,6 +24,7 @@ SLOTS = Slots(
     words=("w",), numbers=("prev.upos", "prev.xpos", "prev.feats", "prev2.xpos", "class", "next.class", "next2.class")
 )
 _WORD, _PREVIOUS, _BEFORE_PREVIOUS, _CLASS = map(SLOTS.index, ("w", "prev.upos", "prev2.xpos", "class"))
+_RULED_OUT = 1e5
 LANES = 16  # scores are summed this many at a time
 
 
@@ -107,6 +108,10 @@ def _descend(model: Classifier, given: Ints, follows: bool, count: int, scratch:
         child = _child_with(model, node, wide(given[level] if follows else NONE))
         if child == NONE and model.first_child[node + 1] - model.first_child[node] > 1:
             _score_children(model, node, count, scratch)
+            if follows and level + 1 < LEVELS and given[level + 1] != NONE:  # prefer a tag that the next one can follow
+                for other in range(wide(model.first_child[node]), model.first_child[node + 1]):
+                    if _child_with(model, other, wide(given[level + 1])) == NONE:
+                        scratch.scores[other - model.first_child[node]] -= _RULED_OUT
             child = _best_child(model, node, scratch)
         scratch.state[_PREVIOUS + level] = node = max(child, model.first_child[node])
 
