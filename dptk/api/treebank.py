@@ -104,7 +104,7 @@ def read(
         raise ConfigError(f"unknown format '{format}'; {suggest(str(format), FORMATS)}")
     reader, parts = Reader(encoding, format, head_rules=head_rules or DEFAULT_HEAD_RULES), []
     kinds: set[Literal["conllu", "ptb"]] = set()
-    for source in reader.sources(map(os.fspath, paths)):
+    for source in reader.sources([os.fspath(path) for path in paths]):
         if source.format == "ptb" and head_rules is None:
             kinds.add("ptb")
             parts.append(write_trees(source.trees()))
