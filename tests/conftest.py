@@ -29,6 +29,13 @@ def model(dptk, tmp_path_factory):
     return path
 
 
+@pytest.fixture(scope="session")
+def model_without_tagger(dptk, tmp_path_factory):
+    path = tmp_path_factory.mktemp("model") / "untagging.dptk"
+    dptk("train", "balanced", "--train", DEV, "--set", "tagger=null", "-o", path)
+    return path
+
+
 @pytest.fixture
 def write(tmp_path):
     def write_file(name, content):

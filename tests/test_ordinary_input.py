@@ -101,12 +101,12 @@ def test_eight_columns_and_opaque_features(dptk):
     assert dptk("convert", stdin=row + "\t_\t=|odd=").stdout == row + "\t_\t=|odd=\n\n"
 
 
-def test_comments_ranges_and_empty_nodes_stay_in_place(dptk, model):
+def test_comments_ranges_and_empty_nodes_stay_in_place(dptk, model_without_tagger):
     first, second = conllu_text([2, 0]).splitlines(keepends=True)[:2]
     rest = "\t_" * 8 + "\n"
     text = f"#\n# newpar\n# text = a = b\n1-2\tww{rest}{first}1.9\te{rest}1.10\te{rest}{second}\n"
     assert dptk("convert", stdin=text).stdout == text
-    outputs = dptk("parse", model, stdin=text).stdout, text
+    outputs = dptk("parse", model_without_tagger, stdin=text).stdout, text
     assert len({re.sub(r"(?m)^(\d\t(?:[^\t]*\t){5})\S+\t\S+", r"\1", output) for output in outputs}) == 1
 
 
@@ -119,8 +119,8 @@ def test_an_underscore_is_never_zero(dptk, model, write):
 
 
 @pytest.mark.parametrize("name", SENTENCES)
-def test_parse_takes_every_format_and_says_if_it_cannot_tag(dptk, model, name):
-    result = dptk("parse", model, stdin=SENTENCES[name])
+def test_parse_takes_every_format_and_says_if_it_cannot_tag(dptk, model_without_tagger, name):
+    result = dptk("parse", model_without_tagger, stdin=SENTENCES[name])
     assert [row[1] for row in rows_of(result.stdout)[0]] == WORDS and is_tree(heads_of(result.stdout)[0])
     assert ("this model cannot tag" in result.stderr) == (name in ("tokens", "text"))
     assert "warning: <stdin>:" in result.stderr  # all lack some column of the sample treebank

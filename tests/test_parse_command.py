@@ -76,9 +76,8 @@ def test_odd_sizes(dptk, model):
     assert list(map(len, trees)) == [1, 1000] and all(map(is_tree, trees))
 
 
-def test_a_missing_column_is_reported_once(dptk, tmp_path):
-    model = tmp_path / "model"
-    dptk("train", "fast", "--train", DEV, "--set", "tagger=null", "-o", model)
+def test_a_missing_column_is_reported_once(dptk, model_without_tagger):
+    model = model_without_tagger
     messages = dptk("parse", model, "--quiet", stdin=blank(TRAIN.read_text("utf-8"), 2, 4) * 3).stderr
     assert re.fullmatch(r"warning: <stdin>:3: the input has no LEMMA, XPOS, .*\n", messages)
     assert dptk("parse", model, DEV, "--quiet").stderr == ""

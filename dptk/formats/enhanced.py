@@ -4,19 +4,20 @@ Clearing DEPS is enough unless the file has empty nodes. Those are kept, and CoN
 connected graph in every sentence of the file, so DEPS repeats the new tree.
 """
 
+import dataclasses
 import re
 from collections.abc import Iterator
-from dataclasses import fields
 from itertools import chain
 from tempfile import SpooledTemporaryFile
 from typing import IO
 
 import numpy as np
 
-from dptk.corpus.corpus import Categories, Column, Corpus
+from dptk.corpus.corpus import Column, Corpus
+from dptk.corpus.text import Replacements, replace_fields
 
 _EMPTY_NODE = re.compile(rb"\n[0-9]+\.[0-9]+\t")
-_ARRAYS = [field.name for field in fields(Corpus) if field.name != "sources"]
+_ARRAYS = [field.name for field in dataclasses.fields(Corpus) if field.name != "sources"]
 _IN_MEMORY_BYTES = 1 << 24
 
 
@@ -48,8 +49,13 @@ def look_for_empty_nodes(batches: Iterator[Corpus]) -> tuple[bool, Iterator[Corp
 
 
 def with_tree_as_graph(corpus: Corpus) -> Corpus:
-    labels = corpus.categories(Column.DEPREL)
-    count = max(len(labels.names), 1)
-    arcs, ids = np.unique(corpus.heads.astype(np.int64) * count + labels.ids, return_inverse=True)
-    names = [f"{arc // count}:{labels.names[arc % count]}" for arc in arcs.tolist()]
-    return corpus.with_columns({Column.DEPS: Categories(names, ids.astype(np.int32))})
+    """DEPS becomes the text from HEAD to DEPREL, with a colon for the tab between them."""
+    fields, pool = corpus.fields, corpus.text.copy()
+    pool[fields[:, Column.DEPREL] - 1] = ord(":")
+    spans = np.column_stack([fields[:, Column.HEAD], fields[:, Column.DEPS] - 1])
+    choices = np.arange(0, spans.size, 2, dtype=np.int32)[None]
+    growth = (np.diff(spans)[:, 0] - (fields[:, Column.MISC] - fields[:, Column.DEPS] - 1)).sum()
+    text, new_fields = np.empty(len(pool) + growth, np.uint8), np.empty_like(fields)
+    new = Replacements(np.array([Column.DEPS], np.int32), choices, pool, spans.ravel())
+    replace_fields(corpus.text, fields, new, text, new_fields)
+    return dataclasses.replace(corpus, text=text, fields=new_fields)

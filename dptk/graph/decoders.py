@@ -56,6 +56,8 @@ def _score_parts(matrix: Doubles, higher: dict[str, ArrayLike | None]) -> tuple[
     factorisation = layout.SECOND_ORDER if given else layout.FIRST_ORDER
     if given.keys() - {"siblings"}:
         factorisation = layout.MODEL_2 if "tri_siblings" in given else layout.MODEL_1
+    if np.all(matrix[:, 1:] == -np.inf, axis=0).any():  # the layout of parts needs a candidate head for each word
+        raise ValueError("every tree has a forbidden part")
     parts = list_parts(matrix > -np.inf, factorisation)
     kinds, heads, dependents, inner, outer = parts.table.T
     axes = {
