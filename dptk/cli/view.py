@@ -1,5 +1,4 @@
-from collections.abc import Iterable, Iterator
-from itertools import chain, islice
+from itertools import chain
 from typing import TYPE_CHECKING
 
 import click
@@ -9,7 +8,7 @@ from dptk.runtime.errors import ConfigError, DataError
 
 if TYPE_CHECKING:
     from dptk.formats.drawing.figure import Figure
-    from dptk.formats.reading import Reader, Source
+    from dptk.formats.reading import Reader
     from dptk.scoring.alignment import PlacedTree
 
 
@@ -55,44 +54,24 @@ def view(
 
 def _read_figures(reader: "Reader", path: str, gold_path: str | None, name: str) -> list["Figure"]:
     """Bracketed trees are drawn as such, unless the other file has dependencies."""
-    from dptk.corpus.corpus import Corpus
     from dptk.corpus.trees import require_trees
     from dptk.formats.drawing.constituency_figures import constituency_figures
     from dptk.formats.drawing.dependency_figures import dependency_figures
     from dptk.scoring.alignment import require_same_words
+    from dptk.scoring.evaluation import corpus_of, first_format, placed_tree_lines
 
-    def corpus_of(sources: Iterable["Source"]) -> Corpus:
-        return Corpus.join([batch for source in sources for batch in source.batches()])
-
-    format_name, sources = _opened(reader, path)
+    format_name, sources = first_format(reader.sources([path]))
     if gold_path is None:
         if format_name == "ptb":
             return constituency_figures([tree for source in sources for tree in source.trees()])
         return dependency_figures(corpus_of(sources))
-    gold_format, gold_sources = _opened(reader, gold_path)
+    gold_format, gold_sources = first_format(reader.sources([gold_path]))
     if gold_format == "ptb" and format_name in ("ptb", None):
-        return _compared_trees(_tree_lines(sources), _tree_lines(gold_sources), name)
+        return _compared_trees(list(placed_tree_lines(sources)), list(placed_tree_lines(gold_sources)), name)
     system, gold = corpus_of(sources), corpus_of(gold_sources)
     require_trees(gold)
     require_same_words(gold, system, name)
     return dependency_figures(system, gold)
-
-
-def _opened(reader: "Reader", path: str) -> tuple[str | None, Iterator["Source"]]:
-    """The first file's format, and all the files: a pipe cannot be opened twice."""
-    sources = reader.sources([path])
-    first = list(islice(sources, 1))
-    return first[0].format if first else None, chain(first, sources)
-
-
-def _tree_lines(sources: Iterable["Source"]) -> list[list["PlacedTree"]]:
-    from dptk.scoring.alignment import PlacedTree
-
-    return [
-        [PlacedTree(tree, f"{source.name}:{tree.line}") for tree in line]
-        for source in sources
-        for line in source.tree_lines()
-    ]
 
 
 def _compared_trees(lines: list[list["PlacedTree"]], gold_lines: list[list["PlacedTree"]], name: str) -> list["Figure"]:

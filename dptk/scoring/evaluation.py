@@ -42,7 +42,7 @@ class Evaluation(Protocol):
         """A file with each sentence as the system numbered in `choices` parsed it."""
 
 
-def _corpus(sources: Iterable[Source]) -> Corpus:
+def corpus_of(sources: Iterable[Source]) -> Corpus:
     return Corpus.join([batch for source in sources for batch in source.batches()])
 
 
@@ -53,14 +53,14 @@ class _Dependencies:
         self.sizes: list[Mapping[str, float]] = []
         self.convention = convention
         self.settings: Mapping[str, int] = {}
-        gold = _corpus(gold_input[1])
+        gold = corpus_of(gold_input[1])
         require_trees(gold)
         if len(gold) and convention == "ptb" and scored_words(gold, convention).all():
             log.warning(f"{gold_input[0]}: no word has a Penn Treebank punctuation tag, so every word counts")
         self.names: list[str] = []
         self.comparisons: list[AttachmentComparison] = []
         for name, sources in systems:
-            parses = sources if isinstance(sources, ForestInput) else _corpus(sources)
+            parses = sources if isinstance(sources, ForestInput) else corpus_of(sources)
             system, sizes = best_parses(gold, scored_words(gold, convention), parses, name, choose)
             self.sizes.append(sizes)
             require_same_words(gold, system, name)
@@ -77,7 +77,7 @@ class _Dependencies:
         return write_corpus(chosen, target)
 
 
-def _tree_lines(sources: Iterable[Source], ranks: list[int] | None = None) -> Iterator[list[PlacedTree]]:
+def placed_tree_lines(sources: Iterable[Source], ranks: list[int] | None = None) -> Iterator[list[PlacedTree]]:
     for source in sources:
         for line in source.tree_lines(ranks):
             yield [PlacedTree(tree, f"{source.name}:{tree.line}") for tree in line]
@@ -89,14 +89,14 @@ class _Constituents:
 
     def __init__(self, gold_input: Named, systems: Iterable[Named], parameters: Parameters, choose: bool) -> None:
         self.settings: Mapping[str, int] = {"cutoff_length": parameters.cutoff_length}
-        gold = list(chain.from_iterable(_tree_lines(gold_input[1])))
+        gold = list(chain.from_iterable(placed_tree_lines(gold_input[1])))
         self.names: list[str] = []
         self.comparisons: list[BracketComparison] = []
         self.sizes: list[Mapping[str, float]] = []
         self._parses: list[list[Tree]] = []
         for name, sources in systems:
             ranks: list[int] = []
-            lines = list(_tree_lines(sources, ranks))
+            lines = list(placed_tree_lines(sources, ranks))
             system = paired_trees(gold, best_of_ranked(gold, lines, ranks, parameters, name, choose), name)
             self._parses.append([placed.tree for placed in system])
             comparison = BracketComparison([placed.tree for placed in gold], self._parses[-1], parameters)
@@ -123,7 +123,7 @@ class _Constituents:
         )
 
 
-def _first_format(sources: Iterator[Source]) -> tuple[str | None, Iterator[Source]]:
+def first_format(sources: Iterator[Source]) -> tuple[str | None, Iterator[Source]]:
     """The first file's format, and all the files again: a pipe cannot be opened twice."""
     first = list(islice(sources, 1))
     return first[0].format if first else None, chain(first, sources)
@@ -144,13 +144,13 @@ def evaluate_files(
     if parameter_file and convention not in (None, "evalb"):
         raise ConfigError(f"--param is for the convention evalb, not {convention}; drop one of them")
     parameters = read_parameters(parameter_file) if parameter_file else DEFAULT_PARAMETERS
-    gold_format, gold = _first_format(reader.sources([gold_path]))
+    gold_format, gold = first_format(reader.sources([gold_path]))
     if any(map(is_forest_file, system_paths)):
         if convention == "evalb" or parameter_file:
             raise ConfigError("a forest holds dependency trees; choose a convention other than evalb")
         inputs = [(source_name(p), ForestInput(p) if is_forest_file(p) else reader.sources([p])) for p in system_paths]
         return _Dependencies((source_name(gold_path), gold), inputs, convention or "ud", choose)
-    system_format, first_system = _first_format(reader.sources(system_paths[:1]))
+    system_format, first_system = first_format(reader.sources(system_paths[:1]))
     sources = [first_system, *(reader.sources([path]) for path in system_paths[1:])]
     systems = zip(map(source_name, system_paths), sources, strict=True)
     are_bracketed = gold_format == "ptb" and system_format in ("ptb", None)

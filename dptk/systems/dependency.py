@@ -229,9 +229,6 @@ class DependencyModel(ABC):
     def predict(self, corpus: Corpus) -> tuple[Ints, Categories]:
         return self.label(corpus, self.find_heads(corpus))
 
-    def parse(self, corpus: Corpus) -> Corpus:
-        return corpus.with_trees(*self.predict(corpus))
-
     def writer(self, extras: Extras, needs_graph: bool) -> Callable[[Corpus], Output]:
         extras.require_only(self.config.system, "kbest", "confidence", "forest")
         if extras.confidence and self.facts.calibration is None:
