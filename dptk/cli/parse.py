@@ -1,7 +1,20 @@
+import re
+from typing import Any
+
 import click
 
 from dptk.cli.options import Invocation, with_shared_options
 from dptk.runtime.errors import ConfigError
+
+
+class _ShardType(click.ParamType):
+    name = "shard"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> tuple[int, int]:
+        match = re.fullmatch("([0-9]{1,9})/([0-9]{1,9})", value)
+        if not (match and 1 <= int(match[1]) <= int(match[2])):
+            self.fail(f"'{value}' is not I/N with I from 1 to N; give one such as 1/8", param, ctx)
+        return int(match[1]), int(match[2])
 
 
 @click.command()
@@ -16,6 +29,7 @@ from dptk.runtime.errors import ConfigError
 )
 @click.option("--trace", is_flag=True, help="Write a transition parser's steps in place of the trees.")
 @click.option("--retag", is_flag=True, help="Ignore the input's tags and lemmas, and predict them.")
+@click.option("--shard", type=_ShardType(), metavar="I/N", help="Parse only the Ith of N parts of the input, from 1.")
 @with_shared_options
 def parse(
     run: Invocation,
@@ -28,10 +42,12 @@ def parse(
     surprisal: bool,
     trace: bool,
     retag: bool,
+    shard: tuple[int, int] | None,
 ) -> None:
     """Parse files, folders or stdin with a trained model."""
+    from dptk.formats.shards import Shard
     from dptk.systems.model_file import ModelFile
-    from dptk.systems.parsing import parse_stream, write_outputs
+    from dptk.systems.parsing import parse_shard, parse_stream, write_outputs
     from dptk.systems.protocol import Extras
 
     if forest and forest == output != "-":
@@ -40,5 +56,9 @@ def parse(
         raise ConfigError("--trace replaces the trees; leave out --kbest, --forest and --confidence")
     model = ModelFile.read(model_path).load(run.defaults, run.overrides)
     extras = Extras(kbest=kbest, confidence=confidence, forest=bool(forest), surprisal=surprisal, trace=trace)
-    batches = run.reader().stream(inputs or ["-"])
-    write_outputs(model, parse_stream(model, batches, run.threads, extras, retag), output, forest)
+    reader, paths = run.reader(), inputs or ["-"]
+    if shard:
+        outputs = parse_shard(model, reader, paths, Shard(*shard), run.threads, extras, retag)
+    else:
+        outputs = parse_stream(model, reader.stream(paths), run.threads, extras, retag)
+    write_outputs(model, outputs, output, forest)

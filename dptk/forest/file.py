@@ -1,4 +1,7 @@
-"""The forest file: a header, then a compressed frame for each batch of sentences, so that it can be streamed."""
+"""The forest file: a header, then a compressed frame for each batch of sentences, so that it can be streamed.
+
+Files joined end to end, as those of shards are, read as one.
+"""
 
 import json
 import zlib
@@ -104,13 +107,17 @@ class _ForestReader:
         self._stream, self.name = stream, name
         if stream.read(len(MAGIC)) != MAGIC:
             raise DataError("not a dptk forest file; write one with `dptk parse --forest`", name)
+        self.header, self.first_stage = self._read_header()
+
+    def _read_header(self) -> tuple[dict[str, Any], str]:
         try:
-            self.header: dict[str, Any] = json.loads(self._read_frame())
-            version, self.first_stage = int(self.header["format_version"]), str(self.header["first_stage"])
+            header = json.loads(self._read_frame())
+            version, first_stage = int(header["format_version"]), str(header["first_stage"])
         except (ValueError, KeyError, TypeError) as error:
             raise self._damaged() from error
         if version > FORMAT_VERSION:
-            raise DataError(f"forest format {version} is newer than this dptk reads; upgrade dptk", name)
+            raise DataError(f"forest format {version} is newer than this dptk reads; upgrade dptk", self.name)
+        return header, first_stage
 
     def _damaged(self) -> DataError:
         return DataError("the forest file is truncated or damaged; write or copy it again", self.name)
@@ -125,17 +132,24 @@ class _ForestReader:
             raise self._damaged()
         return payload
 
+    def _payloads(self) -> Iterator[bytes]:
+        yield from iter(self._read_frame, b"")
+        while start := self._stream.read(len(MAGIC)):
+            if start != MAGIC:
+                raise self._damaged()
+            if self._read_header()[1] != self.first_stage:
+                raise DataError("the file joins forests of different models; pass them one by one", self.name)
+            yield from iter(self._read_frame, b"")
+
     def __iter__(self) -> Iterator[ForestBatch]:
         line = 1
-        while payload := self._read_frame():
+        for payload in self._payloads():
             try:
                 batch = _unpack(payload, self.name, line)
             except (SafetensorError, ValueError, KeyError, TypeError) as error:
                 raise self._damaged() from error
             line += int(np.count_nonzero(batch.corpus.text == ord("\n")))
             yield batch
-        if self._stream.read(1):
-            raise DataError("data follows the end of the forests; pass joined forest files one by one", self.name)
 
 
 def is_forest_file(path: str) -> bool:

@@ -8,24 +8,18 @@ import dataclasses
 import re
 from collections.abc import Iterator
 from itertools import chain
-from tempfile import SpooledTemporaryFile
-from typing import IO
 
 import numpy as np
 
 from dptk.corpus.corpus import Column, Corpus
 from dptk.corpus.text import Replacements, replace_fields
+from dptk.formats.spool import Spool
 
 _EMPTY_NODE = re.compile(rb"\n[0-9]+\.[0-9]+\t")
-_ARRAYS = [field.name for field in dataclasses.fields(Corpus) if field.name != "sources"]
-_IN_MEMORY_BYTES = 1 << 24
 
 
-def _replay(spool: IO[bytes], sources: list[tuple[str, ...]]) -> Iterator[Corpus]:
-    with spool:
-        spool.seek(0)
-        for names in sources:
-            yield Corpus(**{name: np.load(spool) for name in _ARRAYS}, sources=names)
+def has_empty_nodes(batch: Corpus) -> bool:
+    return bool(_EMPTY_NODE.search(b"\n" + batch.text.tobytes()))
 
 
 def look_for_empty_nodes(batches: Iterator[Corpus]) -> tuple[bool, Iterator[Corpus]]:
@@ -37,15 +31,12 @@ def look_for_empty_nodes(batches: Iterator[Corpus]) -> tuple[bool, Iterator[Corp
     batches = chain([first], batches)
     if not first.filled(Column.DEPS).any():
         return False, batches
-    spool = SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115 (`_replay` closes it)
-    sources: list[tuple[str, ...]] = []
+    spool = Spool()
     for batch in batches:
-        if _EMPTY_NODE.search(b"\n" + batch.text.tobytes()):
-            return True, chain(_replay(spool, sources), [batch], batches)
-        for name in _ARRAYS:
-            np.save(spool, getattr(batch, name))
-        sources.append(batch.sources)
-    return False, _replay(spool, sources)
+        if has_empty_nodes(batch):
+            return True, chain(spool.replay(), [batch], batches)
+        spool.add(batch)
+    return False, spool.replay()
 
 
 def with_tree_as_graph(corpus: Corpus) -> Corpus:

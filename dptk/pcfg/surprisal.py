@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from dptk.corpus.constituents import Tree
@@ -14,6 +15,7 @@ from dptk.scoring.tables import escape_formula
 COLUMNS = "sentence", "position", "word", "terminal", "prefix_probability", "surprisal"
 _MISSING = "NA"
 _UNKNOWN = "<unk>"
+_SENTENCE_NUMBER = re.compile(rb"^[0-9]+", re.MULTILINE)
 
 
 def _scientific(log10: float) -> str:
@@ -47,3 +49,9 @@ def write_rows(rows: Iterable[Sequence[object]]) -> bytes:
     output = io.StringIO()
     csv.writer(output, delimiter="\t", lineterminator="\n").writerows(rows)
     return output.getvalue().encode()
+
+
+def continued(table: bytes, sentences_before: int) -> bytes:
+    """Rows as they read after those of so many other sentences: numbered on, and with no header."""
+    rows = table.removeprefix(write_rows([COLUMNS]))
+    return _SENTENCE_NUMBER.sub(lambda number: b"%d" % (int(number[0]) + sentences_before), rows)

@@ -8,6 +8,8 @@ from contextlib import ExitStack
 from dptk.corpus.corpus import Column, Corpus
 from dptk.forest.file import FOREST_END, forest_header
 from dptk.formats.enhanced import look_for_empty_nodes
+from dptk.formats.reading import Reader
+from dptk.formats.shards import Shard, read_shard
 from dptk.formats.sink import open_output
 from dptk.runtime.console import counted, log, progress
 from dptk.runtime.errors import ConfigError
@@ -46,9 +48,14 @@ def _warning_of_empty_columns(model: Model, batches: Iterable[Corpus]) -> Iterat
 
 
 def parse_stream(
-    model: Model, batches: Iterator[Corpus], threads: int, extras: Extras, retag: bool = False
+    model: Model,
+    batches: Iterator[Corpus],
+    threads: int,
+    extras: Extras,
+    retag: bool = False,
+    needs_graph: bool | None = None,
 ) -> Iterator[Output]:
-    """The parsed batches, in order."""
+    """The parsed batches, in order. `needs_graph` is for batches that are only a part of the input."""
     if retag and not model.tagger:
         raise ConfigError("--retag needs a model with a tagger; train one of fast, balanced, accurate or tagger")
 
@@ -62,9 +69,23 @@ def parse_stream(
         if extras != Extras(surprisal=True):
             raise ConfigError("--surprisal writes a table in place of trees; drop --kbest, --forest and --confidence")
         return model.surprisal_table(map(complete, _warning_of_empty_columns(model, batches)), threads)
-    needs_graph, batches = look_for_empty_nodes(batches)
+    if needs_graph is None:
+        needs_graph, batches = look_for_empty_nodes(batches)
     write = model.writer(extras, needs_graph)
     return ordered_map(lambda batch: write(complete(batch)), _warning_of_empty_columns(model, batches), threads)
+
+
+def parse_shard(
+    model: Model, reader: Reader, paths: Sequence[str], shard: Shard, threads: int, extras: Extras, retag: bool = False
+) -> Iterator[Output]:
+    """The part of `parse_stream`'s output that falls to one shard of the input."""
+    batches, sentences_before, needs_graph = read_shard(reader, paths, shard)
+    outputs = parse_stream(model, batches, threads, extras, retag, needs_graph)
+    if not (extras.surprisal and sentences_before):
+        return outputs
+    from dptk.pcfg.surprisal import continued
+
+    return (output._replace(text=continued(output.text, sentences_before)) for output in outputs)
 
 
 def write_outputs(model: Model, outputs: Iterable[Output], path: str | None, forest_path: str | None = None) -> None:

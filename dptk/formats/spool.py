@@ -1,0 +1,30 @@
+"""Batches of sentences kept in a temporary file, for input that can be read only once."""
+
+import dataclasses
+from collections.abc import Iterator
+from tempfile import SpooledTemporaryFile
+
+import numpy as np
+
+from dptk.corpus.corpus import Corpus
+
+_ARRAYS = [field.name for field in dataclasses.fields(Corpus) if field.name != "sources"]
+_IN_MEMORY_BYTES = 1 << 24
+
+
+class Spool:
+    def __init__(self) -> None:
+        self._file = SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115 (`replay` closes it)
+        self._sources: list[tuple[str, ...]] = []
+
+    def add(self, batch: Corpus) -> None:
+        for name in _ARRAYS:
+            np.save(self._file, getattr(batch, name))
+        self._sources.append(batch.sources)
+
+    def replay(self) -> Iterator[Corpus]:
+        """The batches that were added, once."""
+        with self._file:
+            self._file.seek(0)
+            for sources in self._sources:
+                yield Corpus(**{name: np.load(self._file) for name in _ARRAYS}, sources=sources)
