@@ -13,8 +13,10 @@ import click
 
 from dptk import __version__
 from dptk.cli.combine import combine
+from dptk.cli.compile import compile_kernels
 from dptk.cli.convert import convert
 from dptk.cli.evaluate import evaluate
+from dptk.cli.fetch import fetch
 from dptk.cli.info import info
 from dptk.cli.oracle import oracle
 from dptk.cli.parse import parse
@@ -55,7 +57,7 @@ def _describe(error: Exception) -> str:
 
 @click.group(
     cls=_Group,
-    commands=[train, parse, rerank, evaluate, oracle, combine, convert, view, info],
+    commands=[train, parse, rerank, evaluate, oracle, combine, convert, view, info, fetch, compile_kernels],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, prog_name="dptk")

@@ -41,6 +41,13 @@ _SPECIAL_KEYS = {
     "--train": "data.train",
     "--dev": "data.dev",
 }
+# The parameters that may name a fetched treebank, and what a name without a split stands for in each.
+_DATA_PARAMETERS: dict[str, dict[str, Any]] = {
+    "train_files": {"default_split": "train"},
+    "dev_files": {"default_split": "dev"},
+    "subject": {"whole": True},
+    **{name: {} for name in ("inputs", "gold_path", "system_paths", "path", "paths")},
+}
 
 
 @dataclass(frozen=True)
@@ -127,6 +134,16 @@ def _fill_defaults(context: click.Context, settings: "Settings") -> None:
                 raise ConfigError(f"{dotted(key)}: {error.message}", settings.origin(key)) from None
 
 
+def _resolve_treebanks(parameters: dict[str, Any]) -> None:
+    from dptk.formats.treebank_names import resolve_treebank
+
+    for name, meaning in _DATA_PARAMETERS.items():
+        if isinstance(value := parameters.get(name), str):
+            parameters[name] = resolve_treebank(value, **meaning)
+        elif isinstance(value, tuple):
+            parameters[name] = tuple(resolve_treebank(text, **meaning) for text in value)
+
+
 def with_shared_options(function: Callable[..., None]) -> Callable[..., None]:
     """Add the shared options, and call the command with an `Invocation` and its own options.
 
@@ -148,6 +165,7 @@ def with_shared_options(function: Callable[..., None]) -> Callable[..., None]:
         own = {k: v for k, v in context.params.items() if k not in ("base_config", "config_file", "assignments")}
         context.obj.debug = own.pop("debug")
         show_messages(own.pop("quiet"))
+        _resolve_treebanks(own)
         invocation = Invocation(
             threads=own.pop("threads") or available_cpus(),
             **{name: own.pop(name) for name in ("seed", "encoding", "source_format", "head_rules")},

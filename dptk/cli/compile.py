@@ -1,0 +1,32 @@
+import click
+
+from dptk.cli.options import Invocation, with_shared_options, without_options
+
+_DEFAULT_PRESETS = "fast", "balanced", "accurate"
+
+
+@click.command("compile")
+@click.argument("subjects", metavar="[PRESET|CONFIG|MODEL]...", nargs=-1)
+@click.option("--all", "every_preset", is_flag=True, help="Every preset whose extras are installed.")
+@with_shared_options
+def compile_kernels(run: Invocation, subjects: tuple[str, ...], every_preset: bool) -> None:
+    """Fill the compile cache, so that later jobs start at once. Default: fast, balanced and accurate."""
+    from dptk.config.presets import preset_names
+    from dptk.config.schema import SystemConfig
+    from dptk.config.settings import Settings
+    from dptk.systems.compiling import compile_systems, unless_extra_is_missing
+    from dptk.systems.container import looks_like_container
+    from dptk.systems.model_file import ModelFile
+    from dptk.systems.registry import system_config
+
+    def config_of(subject: str) -> SystemConfig:
+        if subject not in preset_names() and looks_like_container(subject):
+            return ModelFile.read(subject).load(run.defaults, run.overrides).config
+        return system_config(without_options(Settings.load(subject)) | run.defaults | run.overrides)
+
+    configs = {subject: config_of(subject) for subject in subjects or (() if every_preset else _DEFAULT_PRESETS)}
+    optional = [name for name in preset_names() if every_preset and name not in configs]
+    for name in optional:
+        with unless_extra_is_missing(name):
+            configs[name] = config_of(name)
+    compile_systems(configs, optional)

@@ -1,0 +1,56 @@
+"""Tiny made-up data of each kind that a system trains on, for `dptk compile`."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+
+class Sample(NamedTuple):
+    files: Mapping[str, str]  # name and text
+    train: tuple[str, ...]  # of those names. They serve as dev too
+    inputs: tuple[str, ...]  # to parse
+    gold: str | None  # to score the parses of the first input against
+
+
+def _conllu(*sentences: str) -> str:
+    """Each word is given as form/tag/head/label."""
+    lines = []
+    for sentence in sentences:
+        for position, word in enumerate(sentence.split(), 1):
+            form, tag, head, label = word.split("/")
+            lines.append(f"{position}\t{form}\t{form}\t{tag}\t{tag[0]}\tKind={tag}\t{head}\t{label}\t_\t_\n")
+        lines.append("\n")
+    return "".join(lines)
+
+
+_COPIES = 4  # enough sentences for jackknifing, and words frequent enough for lexicons
+_WORDS = "the cat sees a bird .\nthe the wren\n"  # no tags, a new word, and a sentence that a grammar fails on
+_DEPENDENCIES = _conllu(
+    "the/DET/2/det cat/NOUN/3/nsubj sees/VERB/0/root a/DET/5/det bird/NOUN/3/obj ./PUNCT/3/punct",
+    "birds/NOUN/2/nsubj sing/VERB/0/root in/ADP/4/case trees/NOUN/2/obl ./PUNCT/2/punct",
+    "a/DET/2/det bird/NOUN/3/nsubj came/VERB/0/root with/ADP/5/case wings/NOUN/2/nmod ./PUNCT/3/punct",  # arcs cross
+)
+_TREES = """\
+(TOP (S (NP (DT the) (NN cat)) (VP (VBZ sees) (NP (DT a) (NN bird))) (. .)))
+(TOP (S (NP (NNS birds)) (VP (VBP sing) (PP (IN in) (NP (NNS trees)))) (. .)))
+(TOP (S (NP (DT a) (JJ small) (NN bird)) (VP (VBD came)) (. .)))
+"""
+_UNGRAMMATICAL = "the/DT the/DT ./. in/IN\n"
+
+DEPENDENCIES = Sample({"trees": _DEPENDENCIES * _COPIES, "words": _WORDS}, ("trees",), ("trees", "words"), "trees")
+BRACKETS = Sample(
+    {"trees": _TREES * _COPIES, "words": _WORDS, "tagged": _UNGRAMMATICAL},
+    ("trees",),
+    ("trees", "tagged", "words"),
+    "trees",
+)
+
+_SAMPLES = {
+    "tagger": DEPENDENCIES._replace(gold=None),
+    "pcfg-cky": BRACKETS,
+    "pcfg-predictive": BRACKETS,
+}
+
+
+def sample_for(system: str) -> Sample:
+    """Dependency trees, unless `_SAMPLES` names others."""
+    return _SAMPLES.get(system, DEPENDENCIES)

@@ -1,0 +1,190 @@
+import io
+import json
+import tarfile
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from support import conllu_text
+
+from dptk.formats import fetching
+from dptk.formats.fetching import archive_url, fetch_treebank, is_treebank_name
+from dptk.formats.treebank_names import TreebankName
+
+TRAIN, DEV, TEST = (conllu_text(heads) for heads in ([2, 0, 2], [0, 1], [0]))
+EWT = {
+    "en_ewt-ud-train.conllu": TRAIN * 3,
+    "en_ewt-ud-dev.conllu": DEV,
+    "en_ewt-ud-test.conllu": TEST,
+    "README.md": "# Summary\n\nLicense: CC BY-SA 4.0\nIncludes text: yes\n",
+    "LICENSE.txt": "Share it alike.\n",
+}
+
+
+def archive(files, top="UD_English-EWT-r2.16/", others=()):
+    output = io.BytesIO()
+    with tarfile.open(fileobj=output, mode="w:gz") as tar:
+        for name, text in files.items():
+            member = tarfile.TarInfo(top + name)
+            member.size = len(text.encode())
+            tar.addfile(member, io.BytesIO(text.encode()))
+        for member in others:
+            tar.addfile(member)
+    return output.getvalue()
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.server.requests.append(self.path)
+        body = self.server.archives.get(self.path.removeprefix("/moved"))
+        fault = self.server.faults.pop(0) if self.server.faults else None
+        if isinstance(fault, threading.Barrier):
+            fault.wait(30)
+        if body is None or isinstance(fault, int):
+            self.send_error(fault or 404)
+        elif fault != "no answer":
+            self.send_response(302 if fault == "redirect" else 200)
+            self.send_header("Location", f"/moved{self.path}")
+            half = body[: len(body) // 2]
+            header, body = {
+                "cut": (("Content-Length", len(body)), half),
+                "cut chunk": (("Transfer-Encoding", "chunked"), b"%x\r\n%s" % (len(body), half)),
+                "cut end": (("Connection", "close"), body[:-3]),
+                "checksum": (("Connection", "close"), body[:-8] + bytes(4) + body[-4:]),
+                "web page": (("Connection", "close"), b"<html>Sign in to this network</html>"),
+            }.get(fault, (("Content-Length", len(body)), body))
+            self.send_header(*header)
+            self.end_headers()
+            self.wfile.write(body)
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(autouse=True)
+def server(monkeypatch, tmp_path):
+    """Every test has it as its mirror, so none can reach the real host."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.requests, server.faults, server.url = [], [], f"http://127.0.0.1:{server.server_port}"
+        server.archives = {"/UD_English-EWT/archive/refs/tags/r2.16.tar.gz": archive(EWT)}
+        monkeypatch.setenv("DPTK_UD_MIRROR", server.url)
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setenv("DPTK_DATA_DIR", str(tmp_path / "data"))
+        monkeypatch.setattr(fetching, "_PAUSES", (0, 0))
+        monkeypatch.chdir(tmp_path)
+        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+        yield server
+        server.shutdown()
+
+
+def files_under(folder):
+    return {str(path.relative_to(folder)): path.read_text() for path in folder.rglob("*") if path.is_file()}
+
+
+FETCHED = {f"data/ud/en_ewt@2.16/{name.removeprefix('en_ewt-ud-')}": text for name, text in EWT.items()}
+
+
+def test_a_treebank_is_downloaded_once(dptk, server, tmp_path):
+    server.faults = ["redirect"]
+    for name in ("ud/en_ewt", "ud/UD_English-EWT@2.16"):
+        result = dptk("fetch", name)
+        assert result.stdout.splitlines() == [str(tmp_path / path) for path in list(FETCHED)[:3]]
+        assert "licence: CC BY-SA 4.0\nShare it alike." in result.stderr
+    assert files_under(tmp_path) == FETCHED and len(server.requests) == 2
+    assert dptk("fetch", "ud/en_ewt/dev").stdout == f"{tmp_path}/data/ud/en_ewt@2.16/dev.conllu\n"
+
+
+def test_the_default_address(monkeypatch):
+    monkeypatch.delenv("DPTK_UD_MIRROR")
+    expected = "https://github.com/UniversalDependencies/UD_English-EWT/archive/refs/tags/r2.13.tar.gz"
+    assert archive_url(TreebankName.parse("ud/en_ewt@2.13")) == expected
+
+
+def test_parts_are_joined_in_order_at_another_release(dptk, server):
+    parts = {"cs_pdt-ud-train-l.conllu": TRAIN, "cs_pdt-ud-train-c-2.conllu": DEV[:-1]}
+    files = {**parts, "cs_pdt-ud-train-c-1.conllu": TEST, "README.txt": "Includes text: no\n"}
+    server.archives["/m/UD_Czech-PDT/archive/refs/tags/r2.9.tar.gz"] = archive(files)
+    assert "without its words" in dptk("fetch", "ud/cs_pdt@2.9", "--mirror", f"{server.url}/m/").stderr
+    assert dptk("convert", "ud/cs_pdt@2.9/train").stdout == TEST + DEV + TRAIN
+    assert "no test file; it has train" in dptk("convert", "ud/cs_pdt@2.9/test", status=1).stderr
+
+
+@pytest.mark.parametrize("fault", ["cut", "cut chunk", "cut end", "checksum", "web page", "no answer", 503, 429])
+def test_a_failed_download_is_repeated_and_leaves_nothing(dptk, server, tmp_path, fault):
+    server.faults = [fault] * 5
+    assert "3 attempts failed" in dptk("fetch", "ud/en_ewt", status=1).stderr
+    assert not list((tmp_path / "data" / "ud").iterdir())
+    assert dptk("fetch", "ud/en_ewt").stderr.count("trying again") == 2
+    assert files_under(tmp_path) == FETCHED
+
+
+def test_a_missing_release_is_not_asked_for_again(dptk, server, tmp_path):
+    message = dptk("fetch", "ud/en_ewt@2.99", status=1).stderr
+    assert "r2.99.tar.gz: HTTP 404" in message and "check that UD 2.99 has UD_English-EWT" in message
+    assert len(server.requests) == 1 and not files_under(tmp_path)
+
+
+def test_two_fetches_at_once(server, tmp_path):
+    server.faults = [threading.Barrier(2)] * 2
+    with ThreadPoolExecutor(2) as pool:
+        assert set(pool.map(fetch_treebank, ["ud/en_ewt"] * 2)) == {tmp_path / "data/ud/en_ewt@2.16"}
+    assert files_under(tmp_path) == FETCHED and len(server.requests) == 2
+
+
+def test_only_plain_files_at_the_top_of_the_archive_are_taken(dptk, server, tmp_path):
+    link = tarfile.TarInfo("top/en_ewt-ud-dev.conllu")
+    link.type, link.linkname = tarfile.SYMTYPE, "en_ewt-ud-test.conllu"
+    folders = "../", "top/../../", f"{tmp_path}/", "top/not-to-release/", ""
+    odd = {f"{folder}en_ewt-ud-train.conllu": TRAIN for folder in folders}
+    [path] = server.archives
+    server.archives[path] = archive(odd, "", [link])
+    assert "no train, dev or test file" in dptk("fetch", "ud/en_ewt", status=1).stderr
+    server.archives[path] = archive({**odd, "top/en_ewt-ud-test.conllu": TEST}, "", [link])
+    dptk("fetch", "ud/en_ewt")
+    assert files_under(tmp_path) == {"data/ud/en_ewt@2.16/test.conllu": TEST}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "advice"),
+    [
+        (["ud/en_ewt", "ud/en_etw"], "did you mean ud/en_ewt"),
+        (["ud/nl"], "ud/nl_alpino, ud/nl_lassysmall"),
+        (["ud/Basque"], "ud/eu_bdt"),
+        (["ud/cs_pdt"], "ud/cs_pdtc or ud/cs_pdt@2.15"),
+        (["ud/en_ewt/tset"], "did you mean 'test'"),
+        (["en_ewt"], "such as ud/en_ewt"),
+        (["ud/../x"], "such as ud/en_ewt"),
+        (["ud/en_ewt", "--mirror", "some/folder"], "not a URL"),
+        ([], "--list"),
+    ],
+)
+def test_a_bad_name_is_refused_before_any_download(dptk, server, arguments, advice):
+    assert advice in dptk("fetch", *arguments, status=2).stderr
+    assert not server.requests
+
+
+def test_the_list(dptk):
+    folder = fetch_treebank("ud/en_ewt")
+    lines = dptk("fetch", "--list").stdout.splitlines()
+    assert len(lines) == 319  # as the release announces
+    assert {f"ud/en_ewt\tUD_English-EWT\t2.16\t{folder}", "ud/ru_syntagrus\tUD_Russian-SynTagRus\t2.16\t-"} < {*lines}
+
+
+def test_commands_and_configs_name_a_fetched_treebank(dptk, server, write):
+    assert "run `dptk fetch ud/en_ewt`" in dptk("info", "ud/en_ewt/dev", status=1).stderr
+    assert not server.requests
+    dptk("fetch", "ud/en_ewt")
+    config = write("mine.yaml", "extends: arc-eager-table\ndata: {train: ud/en_ewt}\n")
+    assert "in 3 sentences" in dptk("train", config, "--dev", "ud/en_ewt", "-o", "model").stderr
+    dptk("parse", "model", "ud/en_ewt/dev", "-o", "parsed")
+    assert json.loads(dptk("eval", "ud/en_ewt/dev", "parsed", "--json").stdout)["tokens"] == 2
+    assert json.loads(dptk("info", "ud/en_ewt", "--json").stdout)["sentences"] == 5
+    assert "as in ud/en_ewt/test" in dptk("parse", "model", "ud/en_ewt", status=2).stderr
+
+
+def test_an_existing_path_wins(dptk, write):
+    assert is_treebank_name("ud/en_ewt/test") and not is_treebank_name("ud/en_ewt/test.conllu")
+    write("ud/en_ewt/test", DEV)
+    assert not is_treebank_name("ud/en_ewt/test")
+    assert dptk("convert", "ud/en_ewt/test").stdout == DEV
