@@ -20,8 +20,10 @@ from dptk.scoring.names import CONVENTIONS
 from dptk.scoring.report import Report
 from dptk.systems import protocol
 from dptk.systems.model_file import ModelFile, save_model
+from dptk.systems.origin import read_ahead
 from dptk.systems.parsing import parse_stream
 from dptk.systems.registry import model_class, system_config
+from dptk.systems.training import Destination, train_to_file
 
 Data = FilePath | Treebank
 Sentences = Treebank | Iterable[conllu.TokenList] | Iterable[Sequence[str]]
@@ -60,8 +62,8 @@ def _as_treebank(sentences: Sentences) -> Treebank:
 class Model:
     """A trained model of any system, from `train` or `load`."""
 
-    def __init__(self, trained: protocol.Model) -> None:
-        self._model = trained
+    def __init__(self, trained: protocol.Model, data: Mapping[str, str] | None = None) -> None:
+        self._model, self._data = trained, data
 
     @property
     def config(self) -> dict[str, Any]:
@@ -75,7 +77,7 @@ class Model:
         return Treebank(text, "ptb" if text.startswith("(") else "conllu")
 
     def save(self, path: FilePath) -> None:
-        save_model(self._model, os.fspath(path))
+        save_model(self._model, os.fspath(path), self._data)
 
 
 def train(
@@ -86,17 +88,33 @@ def train(
     settings: Mapping[str, Any] | None = None,
     encoding: str | None = None,
     threads: int | None = None,
+    output: FilePath | None = None,
+    resume: bool = False,
+    force: bool = False,
 ) -> Model:
-    """`config` is a preset or a YAML file, and `settings` override it: `{"search.beam": 16}`."""
+    """`config` is a preset or a YAML file, and `settings` override it: `{"search.beam": 16}`.
+
+    With `output`, the model is written there and has a checkpoint; `resume` and `force` are as for the command.
+    """
+    if resume and output is None:
+        raise ConfigError("resume needs the model's path, beside which the checkpoint lies; give output")
     resolved = system_config(Settings.load(os.fspath(config)) | _settings(settings))
     with _as_files(train=train, dev=dev) as files:
         job = protocol.TrainingJob(files["train"], files["dev"], Reader(encoding), threads or available_cpus())
-        return Model(model_class(resolved.system).train(resolved, job))
+        if output is None:
+            job, data = read_ahead(job)
+            return Model(model_class(resolved.system).train(resolved, job), data)
+        to = Destination(os.fspath(output), resume, force)
+        if to.is_stream:
+            raise ConfigError("not a file; leave out output, and call the model's save", to.path)
+        train_to_file(resolved, job, to)
+        return load(output)
 
 
 def load(path: FilePath, *, settings: Mapping[str, Any] | None = None) -> Model:
     """`settings` may change the keys that training does not fix."""
-    return Model(ModelFile.read(os.fspath(path)).load(overrides=_settings(settings)))
+    file = ModelFile.read(os.fspath(path))
+    return Model(file.load(overrides=_settings(settings)), file.header.get("data"))
 
 
 def evaluate(gold: Data, system: Data, convention: str | None = None, *, encoding: str | None = None) -> dict[str, Any]:

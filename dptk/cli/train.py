@@ -12,18 +12,33 @@ from dptk.runtime.errors import ConfigError
 @click.option("--train", "train_files", multiple=True, metavar="FILE", help="Training treebank; may be repeated.")
 @click.option("--dev", "dev_files", multiple=True, metavar="FILE", help="Treebank that picks the best epoch.")
 @click.option("-o", "--output", metavar="MODEL", help="Where to write the model.")
-@click.option("--force", is_flag=True, help="Replace MODEL if it exists.")
+@click.option("--force", is_flag=True, help="Replace MODEL if it exists, and a checkpoint that is not resumed.")
+@click.option("--resume", is_flag=True, help="Go on from MODEL.checkpoint, if any; do nothing if MODEL is finished.")
+@click.option("--fold", type=click.IntRange(1), metavar="I", help="Only compute jackknife fold I into the checkpoint.")
+@click.option(
+    "--checkpoint-interval",
+    type=click.FloatRange(0),
+    metavar="SECONDS",
+    help="Least time between saves within a stage. Default: 10.",
+)
 @with_shared_options
 def train(
-    run: Invocation, train_files: tuple[str, ...], dev_files: tuple[str, ...], output: str | None, force: bool
+    run: Invocation,
+    *,
+    train_files: tuple[str, ...],
+    dev_files: tuple[str, ...],
+    output: str | None,
+    force: bool,
+    resume: bool,
+    fold: int | None,
+    checkpoint_interval: float | None,
 ) -> None:
     """Train a model. CONFIG is a YAML file or a preset (`dptk info` lists them)."""
     from dptk.config.settings import Settings
-    from dptk.runtime.atomic import require_writable
     from dptk.runtime.console import log
-    from dptk.systems.model_file import save_model
     from dptk.systems.protocol import TrainingJob
-    from dptk.systems.registry import model_class, system_config
+    from dptk.systems.registry import system_config
+    from dptk.systems.training import Destination, train_fold, train_to_file
 
     started = time.perf_counter()
     seed = Settings() if run.seed is None else Settings.of("seed", run.seed, "--seed")
@@ -32,11 +47,14 @@ def train(
         raise ConfigError("no training data; give --train FILE")
     if not output:
         raise ConfigError("no model file; give -o MODEL")
-    if Path(output).is_file() and not force:
-        raise ConfigError("the file exists; add --force to replace it", output)
-    require_writable(output)
-    job = TrainingJob(train_files, dev_files, run.reader(), run.threads)
-    model = model_class(config.system).train(config, job)
-    save_model(model, output)
-    megabytes, seconds = Path(output).stat().st_size / 1e6, time.perf_counter() - started
-    log.info(f"wrote {output} ({megabytes:.1f} MB) in {seconds:.1f} s")
+    job, to = TrainingJob(train_files, dev_files, run.reader(), run.threads), Destination(output, resume, force)
+    if checkpoint_interval is not None:
+        to = to._replace(interval=checkpoint_interval)
+    if fold is not None:
+        written = f"fold {fold} to {train_fold(config, job, to, fold)}"
+    elif train_to_file(config, job, to):
+        written = output if to.is_stream else f"{output} ({Path(output).stat().st_size / 1e6:.1f} MB)"
+    else:
+        log.info(f"{output} is already trained from this config and data")
+        return
+    log.info(f"wrote {written} in {time.perf_counter() - started:.1f} s")

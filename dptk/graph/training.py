@@ -19,7 +19,7 @@ from dptk.graph.scoring import (
 )
 from dptk.graph.search import TreeClass, decode_several
 from dptk.graph.templates import PartProgram, Words
-from dptk.learning.loop import TrainConfig
+from dptk.learning.config import TrainConfig
 from dptk.learning.mira import Differences, add_differences, mira_steps
 from dptk.learning.perceptron import Perceptron
 from dptk.runtime.arrays import Doubles, Floats, Ints

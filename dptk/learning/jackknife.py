@@ -1,26 +1,41 @@
 """Outputs on the training data that look like outputs on new data: each fold from a model that never saw it."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from functools import partial
 
 import numpy as np
 
+from dptk.learning.checkpoint import State
+from dptk.learning.stages import run_stage, side_by_side
 from dptk.runtime.arrays import Longs
 from dptk.runtime.console import log
-from dptk.runtime.threads import ordered_map
 
-Output = TypeVar("Output")
+Fold = Callable[[Longs, Longs], State]  # (the other sentences, the fold's) -> the fold's output
 
 
-def jackknife(count: int, folds: int, run: Callable[[Longs, Longs], Output], threads: int) -> list[Output]:
-    """Call `run(the other sentences, the fold's)` for each fold, in parallel.
+def held_out(count: int, folds: int) -> list[Longs]:
+    """Folds are consecutive runs, so that a document's own sentences do not help to predict it."""
+    return np.array_split(np.arange(count), min(folds, count))
 
-    Folds are consecutive runs, so that a document's own sentences do not help to predict it.
-    """
-    everything = np.arange(count)
-    held_out = np.array_split(everything, min(folds, count))
-    outputs = []
-    for output in ordered_map(lambda fold: run(np.delete(everything, fold), fold), held_out, threads):
+
+def _output(count: int, run: Fold, fold: Longs, must_save: bool = False) -> State:
+    return run_stage("output", lambda: run(np.delete(np.arange(count), fold), fold), must_save=must_save)
+
+
+def jackknife(name: str, count: int, folds: int, run: Fold, threads: int) -> list[State]:
+    """Run each fold as a stage, in parallel."""
+    parts, outputs = held_out(count, folds), []
+    for output in side_by_side(name, partial(_output, count, run), parts, threads):
         outputs.append(output)
-        log.info(f"fold {len(outputs)}/{len(held_out)} done")
+        log.info(f"fold {len(outputs)}/{len(parts)} done")
     return outputs
+
+
+def save_fold(name: str, count: int, folds: int, run: Fold, number: int) -> None:
+    """Put one fold, counted from 1, in the checkpoint, where `jackknife` will find it."""
+
+    def save_if_chosen(numbered: tuple[int, Longs]) -> None:
+        if numbered[0] == number:
+            _output(count, run, numbered[1], must_save=True)
+
+    list(side_by_side(name, save_if_chosen, list(enumerate(held_out(count, folds), 1)), threads=1))

@@ -2,14 +2,13 @@
 
 import time
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
-from pydantic import Field
 
-from dptk.config.schema import Section
+from dptk.learning.checkpoint import State
 from dptk.learning.perceptron import Perceptron
+from dptk.learning.stages import Progress, run_stage
 from dptk.runtime.arrays import Floats, Ints
 from dptk.runtime.console import log, progress
 from dptk.runtime.threads import ordered_map, stop_if_abandoned
@@ -17,12 +16,8 @@ from dptk.runtime.threads import ordered_map, stop_if_abandoned
 _BATCH_WORDS = 10_000  # a kernel call is short enough for Ctrl-C
 
 
-class TrainConfig(Section):
-    epochs: int = Field(10, ge=1, description="Passes over the training data.")
-
-
 class Learner(Protocol):
-    perceptron: Perceptron
+    perceptron: Perceptron  # all that learning changes: a checkpoint keeps nothing else
 
     def learn(self, sentences: Ints) -> int:
         """Update on these sentences, in order, and return how many of them caused an update."""
@@ -36,9 +31,55 @@ class Outcome(NamedTuple):
     epoch: int
     dev_scores: Mapping[str, float]
 
+    def state(self) -> State:
+        tables = {f"averaged-{k}": table for k, table in enumerate(self.weights)}
+        return {**tables, "best-epoch": self.epoch, "dev": dict(self.dev_scores)}
 
-def _learn(batch: Ints, learner: Learner) -> int:
-    return learner.learn(batch)
+    @staticmethod
+    def of(state: State, learners: int) -> "Outcome":
+        return Outcome([state[f"averaged-{k}"] for k in range(learners)], state["best-epoch"], state["dev"])
+
+
+class _Training:
+    """Where a training stands. With the seed, this decides the rest of it."""
+
+    def __init__(self, learners: Sequence[Learner]) -> None:
+        self.learners = learners
+        self.epoch, self.seen, self.updates = 1, 0, 0  # the last two count sentences of this epoch
+        self.best: Outcome | None = None
+
+    def _arrays(self) -> dict[str, Any]:
+        return {
+            f"{name}-{k}": array
+            for k, learner in enumerate(self.learners)
+            for name, array in learner.perceptron._asdict().items()
+        }
+
+    def state(self) -> State:
+        best = self.best.state() if self.best else {}
+        return {**self._arrays(), **best, "epoch": self.epoch, "seen": self.seen, "updates": self.updates}
+
+    def restore(self, state: State) -> None:
+        for name, array in self._arrays().items():
+            array[:] = state[name]  # in place: the learners' kernels hold these arrays
+        self.epoch, self.seen, self.updates = state["epoch"], state["seen"], state["updates"]
+        self.best = Outcome.of(state, len(self.learners)) if "best-epoch" in state else None
+
+    def learn(self, batch: Ints, threads: int) -> None:
+        stop_if_abandoned()
+        first, *_ = ordered_map(lambda learner: learner.learn(batch), self.learners, threads)
+        self.seen, self.updates = self.seen + len(batch), self.updates + int(first)
+
+    def judge(self, evaluate: Evaluation | None) -> Mapping[str, float]:
+        weights = [learner.perceptron.averaged() for learner in self.learners]
+        scores = evaluate(weights) if evaluate else {}
+        if self.best is None or sum(scores.values()) > sum(self.best.dev_scores.values()):
+            self.best = Outcome(weights, self.epoch, scores)
+        return scores
+
+
+def _batches(sentences: Ints, lengths: Ints) -> list[Ints]:
+    return np.array_split(sentences, int(lengths[sentences].sum()) // _BATCH_WORDS + 1) if len(sentences) else []
 
 
 def run_epochs(
@@ -54,30 +95,34 @@ def run_epochs(
     """Train independent learners, side by side, on sentences of the given lengths.
 
     The epoch kept is the first whose scores from `evaluate` have the highest sum; without it, the last.
-    `stage` names the training in its messages; None keeps it silent.
+    `stage` names the training in its messages and in the checkpoint. With None it is silent, and only its
+    progress is saved, for it is part of a stage that keeps a result of its own.
     """
-    shuffler = np.random.RandomState(np.random.MT19937(seed))  # its streams never change with numpy
-    batch_count = int(lengths.sum()) // _BATCH_WORDS + 1
-    best: Outcome | None = None
-    for epoch in range(1, epochs + 1):
-        started, updates = time.perf_counter(), 0
-        title = f"{stage} epoch {epoch:>{len(str(epochs))}}/{epochs}".lstrip()
-        order = shuffler.permutation(len(lengths)).astype(np.int32)
-        with progress(title, "sentences", len(order), shown=stage is not None) as advance:
-            for batch in np.array_split(order, batch_count):
-                stop_if_abandoned()
-                first, *_ = ordered_map(partial(_learn, batch), learners, threads)
-                updates += first
-                advance(len(batch))
-        scores: Mapping[str, float] = {}
-        if evaluate or epoch == epochs:
-            weights = [learner.perceptron.averaged() for learner in learners]
-            scores = evaluate(weights) if evaluate else {}
-            if best is None or sum(scores.values()) > sum(best.dev_scores.values()):
-                best = Outcome(weights, epoch, scores)
-        report = [title, f"updates {100 * updates / len(order):5.1f}%"]
-        report += [f"dev {name.upper()} {score:.2f}" for name, score in scores.items()]
-        if stage is not None:
-            log.info("  ".join([*report, f"{time.perf_counter() - started:.1f} s"]))
-    assert best is not None
-    return best
+
+    def train() -> State:
+        training, saved = _Training(learners), Progress()
+        if state := saved.load():
+            training.restore(state)
+            del state
+        shuffler = np.random.RandomState(np.random.MT19937(seed))  # its streams never change with numpy
+        for epoch in range(1, epochs + 1):
+            started, order = time.perf_counter(), shuffler.permutation(len(lengths)).astype(np.int32)
+            if epoch < training.epoch:
+                continue
+            title = f"{stage} epoch {epoch:>{len(str(epochs))}}/{epochs}".lstrip()
+            with progress(title, "sentences", len(order), shown=stage is not None) as advance:
+                advance(training.seen)
+                for batch in _batches(order[training.seen :], lengths):
+                    training.learn(batch, threads)
+                    advance(len(batch))
+                    saved.save_if_due(training.state)
+            scores = training.judge(evaluate) if evaluate or epoch == epochs else {}
+            report = [title, f"updates {100 * training.updates / len(order):5.1f}%"]
+            report += [f"dev {name.upper()} {score:.2f}" for name, score in scores.items()]
+            if stage is not None:
+                log.info("  ".join([*report, f"{time.perf_counter() - started:.1f} s"]))
+            training.epoch, training.seen, training.updates = epoch + 1, 0, 0
+        assert training.best is not None
+        return training.best.state()
+
+    return Outcome.of(train() if stage is None else run_stage(stage or "main", train), len(learners))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dptk.learning.stages import Progress, run_stage
 from dptk.runtime.arrays import Doubles, Ints, Longs, offsets_of
 from dptk.runtime.console import log
 from dptk.runtime.jit import kernel
@@ -104,9 +105,18 @@ def _optimise_on_resamples(pool: Pool, metric: Metric, weights: Doubles, random:
 
 def tune(decode: Callable[[Doubles], Pool], metric: Metric, weights: Doubles, rounds: int, seed: int) -> Doubles:
     """Decode, add the candidates to a pool and optimise on it, in turn. The weights that decoded best win."""
-    random = np.random.RandomState(np.random.MT19937(seed))
-    best, best_score, pool = weights, -np.inf, None
-    for turn in range(rounds + 1):
+    return run_stage("mert", lambda: {"weights": _tune(decode, metric, weights, rounds, seed)})["weights"]
+
+
+def _tune(decode: Callable[[Doubles], Pool], metric: Metric, weights: Doubles, rounds: int, seed: int) -> Doubles:
+    random, saved = np.random.RandomState(np.random.MT19937(seed)), Progress()
+    best, best_score, pool, first = weights, -np.inf, None, 0
+    if state := saved.load():
+        weights, best, best_score, first = (state[key] for key in ("weights", "best", "best-score", "next-round"))
+        pool = Pool._make(state[name] for name in Pool._fields)
+        position, has_gauss, gauss = state["random-rest"]
+        random.set_state(("MT19937", state["random-key"], position, has_gauss, gauss))
+    for turn in range(first, rounds + 1):
         fresh = decode(weights)
         score = line_search(fresh, metric, weights, np.zeros_like(weights))[1]
         log.info(f"MERT round {turn}/{rounds}  dev {score:.2f}  weights {' '.join(f'{w:.3f}' for w in weights)}")
@@ -115,4 +125,7 @@ def tune(decode: Callable[[Doubles], Pool], metric: Metric, weights: Doubles, ro
         pool = Pool.merge(fresh) if pool is None else Pool.merge(pool, fresh)
         if turn < rounds:
             weights = _optimise_on_resamples(pool, metric, weights, random)
+            _, key, *rest = random.get_state()
+            reached = {"weights": weights, "best": best, "best-score": best_score, "next-round": turn + 1}
+            saved.save_if_due({**reached, **pool._asdict(), "random-key": key, "random-rest": rest}.copy)
     return best

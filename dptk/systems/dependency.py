@@ -18,7 +18,8 @@ from dptk.forest.confidence import Calibration
 from dptk.forest.queries import arc_probabilities
 from dptk.formats.conll_scanner import MAX_WORDS
 from dptk.labelling.labeller import Inventory, LabelConfig, LabelLearner, Labeller
-from dptk.learning.loop import Learner, TrainConfig, run_epochs
+from dptk.learning.config import TrainConfig
+from dptk.learning.loop import Learner, run_epochs
 from dptk.runtime.arrays import Doubles, Flags, Floats, Ints
 from dptk.runtime.console import counted, log
 from dptk.runtime.errors import DataError
@@ -75,6 +76,10 @@ class TrainingData(NamedTuple):
     heads: Ints  # the trees to learn: the corpus's own, or for a projective parser the lifted ones
     dev: Sequence[Corpus]  # in batches
     threads: int
+
+    def with_predicted_tags(self, config: TaggableConfig) -> "TrainingData":
+        examples = with_jackknifed_copy(config, self.corpus, self.threads)
+        return self._replace(corpus=examples, heads=np.resize(self.heads, examples.word_count))
 
 
 class HeadFinder(Protocol):
@@ -152,12 +157,15 @@ class DependencyModel(ABC):
         return model
 
     @classmethod
-    def train(cls, config: Any, job: TrainingJob) -> "DependencyModel":
+    def read_data(cls, config: Any, job: TrainingJob) -> TrainingData:
         corpus = read_training_trees(job.train, job.reader, config.trees)
-        data = cls.prepare(config, corpus, read_dev_trees(job.dev, job.reader) if job.dev else None, job.threads)
+        return cls.prepare(config, corpus, read_dev_trees(job.dev, job.reader) if job.dev else None, job.threads)
+
+    @classmethod
+    def train(cls, config: Any, job: TrainingJob) -> "DependencyModel":
+        data = cls.read_data(config, job)
         tagger = train_tagger(config, data.corpus, Corpus.join(data.dev))
-        examples = with_jackknifed_copy(tagger, data.corpus, config.seed, job.threads)
-        model = cls.fitted(config, data._replace(corpus=examples, heads=np.resize(data.heads, examples.word_count)))
+        model = cls.fitted(config, data.with_predicted_tags(config))
         model.tagger = tagger
         model.facts = model.facts.model_copy(update={"sentences": len(data.corpus), "words": data.corpus.word_count})
         if data.dev:

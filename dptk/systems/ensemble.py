@@ -10,9 +10,9 @@ from dptk.config.settings import Settings
 from dptk.corpus.corpus import Column, Corpus
 from dptk.features.weights import Tensors
 from dptk.graph.voting import Parse, vote
+from dptk.learning.stages import side_by_side
 from dptk.runtime.console import log, messages_from
 from dptk.runtime.errors import ConfigError
-from dptk.runtime.threads import ordered_map
 from dptk.systems.dependency import BATCH_WORDS, DependencyConfig, DependencyModel
 from dptk.systems.outputs import tree_writer
 from dptk.systems.protocol import Extras, Output, TrainingJob
@@ -69,7 +69,7 @@ class EnsembleModel:
         corpus = read_training_trees(job.train, job.reader, config.trees)
         dev = read_dev_trees(job.dev, job.reader) if job.dev else None
         tagger = train_tagger(config, corpus, dev)
-        examples = with_jackknifed_copy(tagger, corpus, config.seed, job.threads)
+        examples = with_jackknifed_copy(config, corpus, job.threads)
 
         def train_member(name: str) -> DependencyModel:
             member_class, own = _member_class_and_config(config, name)
@@ -77,7 +77,7 @@ class EnsembleModel:
                 data = member_class.prepare(own, examples, dev, max(job.threads // len(config.members), 1))
                 return member_class.fitted(own, data)
 
-        members = list(ordered_map(train_member, config.members, job.threads))
+        members = list(side_by_side("member", train_member, list(config.members), job.threads))
         model = cls(config, members, {"sentences": len(corpus), "words": corpus.word_count})
         model.tagger = tagger
         if dev:

@@ -1,5 +1,6 @@
 """A model as one file, which remembers its config."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,8 +9,8 @@ from dptk import __version__
 from dptk.config.schema import SystemConfig
 from dptk.config.settings import Settings, dotted
 from dptk.features.weights import Tensors
+from dptk.runtime.container import read_container, write_container
 from dptk.runtime.errors import ConfigError, DataError
-from dptk.systems.container import read_container, write_container
 from dptk.systems.protocol import Model
 from dptk.systems.registry import model_class, system_config
 from dptk.tagging.tagger import Tagger
@@ -17,9 +18,11 @@ from dptk.tagging.tagger import Tagger
 FORMAT_VERSION = 1
 
 
-def save_model(model: Model, path: str | Path) -> None:
+def save_model(model: Model, path: str | Path, data: Mapping[str, str] | None = None) -> None:
+    """`data` has the checksums of what it was trained on."""
     facts, tensors = model.save()
     header = {"dptk_version": __version__, "config": model.config.model_dump(mode="json"), "facts": facts}
+    header |= {"data": dict(data)} if data else {}
     write_container(path, "model", FORMAT_VERSION, header, {**tensors, **(model.tagger.save() if model.tagger else {})})
 
 

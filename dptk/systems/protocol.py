@@ -57,6 +57,16 @@ class Incremental(Protocol):
     def surprisal_table(self, batches: Iterable[Corpus], threads: int) -> Iterator[Output]: ...
 
 
+@runtime_checkable
+class Folded(Protocol):
+    """What a model's class adds if its jackknife folds are long enough to be jobs of their own."""
+
+    def fold_count(self, config: Any) -> int: ...
+
+    def train_fold(self, config: Any, job: TrainingJob, number: int) -> None:
+        """Put this fold, counted from 1, in the checkpoint."""
+
+
 class Model(Protocol):
     config_class: ClassVar[type[SystemConfig]]
     parse_time_keys: ClassVar[tuple[str, ...]]  # sections and keys that may change after training

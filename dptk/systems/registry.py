@@ -5,7 +5,7 @@ from importlib import import_module
 from dptk.config.schema import SystemConfig
 from dptk.config.settings import Settings
 from dptk.runtime.errors import ConfigError, suggest
-from dptk.systems.protocol import Model
+from dptk.systems.protocol import Folded, Model
 
 SYSTEMS = {
     "tagger": "dptk.systems.tagging:TaggerModel",
@@ -28,6 +28,12 @@ SYSTEMS = {
 def model_class(system: str) -> type[Model]:
     module, name = SYSTEMS[system].split(":")
     return getattr(import_module(module), name)
+
+
+def fold_count(config: SystemConfig) -> int:
+    """How many folds `train --fold` can compute apart: 0 if the system has none that are worth a job."""
+    system = model_class(config.system)
+    return system.fold_count(config) if isinstance(system, Folded) else 0
 
 
 def system_config(settings: Settings) -> SystemConfig:

@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from itertools import groupby
 from typing import Any, ClassVar, Protocol
 
@@ -13,10 +14,11 @@ from dptk.corpus.corpus import Column, Corpus
 from dptk.features.weights import Tensors, pack, unpack
 from dptk.forest.batch import Forests
 from dptk.forest.file import ForestBatch, is_forest_file, read_forests
-from dptk.forest.hypergraph import Hypergraph
+from dptk.forest.hypergraph import EDGE, Hypergraph
 from dptk.forest.queries import best_trees
 from dptk.formats.reading import Reader
-from dptk.learning.jackknife import jackknife
+from dptk.learning.checkpoint import State
+from dptk.learning.jackknife import jackknife, save_fold
 from dptk.learning.loop import run_epochs
 from dptk.rerank.stacked import StackedConfig, StackedReranker
 from dptk.rerank.variational import VariationalConfig, VariationalReranker
@@ -28,11 +30,12 @@ from dptk.systems.dependency import BATCH_WORDS, DependencyModel, Facts, Trainin
 from dptk.systems.graph_based import EisnerConfig, EisnerModel
 from dptk.systems.outputs import DependencyWriter
 from dptk.systems.parsing import parse_stream
-from dptk.systems.protocol import Extras, Model, Output
+from dptk.systems.protocol import Extras, Model, Output, TrainingJob
 from dptk.systems.shift_reduce import ShiftReduceConfig, ShiftReduceModel
 from dptk.transition.parser import BeamLearner
 
 _MAX_HELD_OUT = 2000
+_EDGE_FIELDS = "weight", "left", "right", "label"
 
 
 class Reranker(Protocol):
@@ -132,6 +135,19 @@ class VariationalModel(RerankingModel, EisnerModel):
         self.reranker.generative.restore(tensors)
 
 
+def _forest_state(graphs: Sequence[Hypergraph]) -> State:
+    arrays = Forests.of(graphs)._asdict()
+    edges = arrays.pop("edges")
+    return {**arrays, **{name: np.ascontiguousarray(edges[name]) for name in _EDGE_FIELDS}}
+
+
+def _graphs_of(state: State) -> list[Hypergraph]:
+    edges = np.zeros(len(state["weight"]), EDGE)
+    for name in _EDGE_FIELDS:
+        edges[name] = state[name]
+    return Forests(state["start_bounds"], state["edge_bounds"], state["starts"], edges).graphs()
+
+
 class StackedSystemConfig(ShiftReduceConfig):
     rerank: StackedConfig
 
@@ -145,23 +161,31 @@ class StackedModel(RerankingModel, ShiftReduceModel):
     def new_reranker(self) -> StackedReranker:
         return StackedReranker(self.config.rerank, self.facts.filled)
 
-    def training_forests(self, trees: Corpus, threads: int) -> Forests:
+    def _parse_fold(self, trees: Corpus, others: Longs, fold: Longs) -> State:
         config = self.config
+        seen, epochs = trees.select(others), config.rerank.fold_epochs or config.train.epochs
+        learner = BeamLearner(self.finder, seen, seen.heads, config.train, config.seed)
+        outcome = run_epochs([learner], seen.lengths, None, epochs=epochs, seed=config.seed, threads=1, stage=None)
+        batches = trees.select(fold).batches(BATCH_WORDS)
+        forests = (self.finder.forests(batch, outcome.weights[0], batch.heads) for batch in batches)
+        return _forest_state([graph for batch in forests for graph in batch.graphs()])
 
-        def parse_fold(others: Longs, fold: Longs) -> list[Hypergraph]:
-            seen, epochs = trees.select(others), config.rerank.fold_epochs or config.train.epochs
-            learner = BeamLearner(self.finder, seen, seen.heads, config.train, config.seed)
-            weights = run_epochs(
-                [learner], seen.lengths, None, epochs=epochs, seed=config.seed, threads=1, stage=None
-            ).weights
-            batches = trees.select(fold).batches(BATCH_WORDS)
-            return [
-                graph for batch in batches for graph in self.finder.forests(batch, weights[0], batch.heads).graphs()
-            ]
+    def training_forests(self, trees: Corpus, threads: int) -> Forests:
+        folds = jackknife("forests", len(trees), self.config.rerank.folds, partial(self._parse_fold, trees), threads)
+        graphs = []
+        while folds:  # each is freed as it is copied
+            graphs += _graphs_of(folds.pop(0))
+        return Forests.of(graphs)
 
-        return Forests.of(
-            [graph for fold in jackknife(len(trees), config.rerank.folds, parse_fold, threads) for graph in fold]
-        )
+    @classmethod
+    def fold_count(cls, config: StackedSystemConfig) -> int:
+        return config.rerank.folds
+
+    @classmethod
+    def train_fold(cls, config: StackedSystemConfig, job: TrainingJob, number: int) -> None:
+        data = cls.read_data(config, job).with_predicted_tags(config)
+        model, trees = cls(config, Facts.of(data.corpus, data.heads)), data.corpus.with_columns({}, data.heads)
+        save_fold("forests", len(trees), config.rerank.folds, partial(model._parse_fold, trees), number)
 
     def fit_reranker(self, data: TrainingData, trees: Corpus, dev: list[tuple[Corpus, Forests]]) -> None:
         self.reranker.fit(trees, self.training_forests(trees, data.threads), dev, self.config.seed, data.threads)

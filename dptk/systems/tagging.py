@@ -22,11 +22,11 @@ def train_tagger(config: TaggableConfig, corpus: Corpus, dev: Corpus | None) -> 
     return Tagger.train(config.tagger, corpus, dev, config.seed)
 
 
-def with_jackknifed_copy(tagger: Tagger | None, corpus: Corpus, seed: int, threads: int) -> Corpus:
+def with_jackknifed_copy(config: TaggableConfig, corpus: Corpus, threads: int) -> Corpus:
     """Each sentence twice, with gold tags and with predicted ones, so that one parser does well with either."""
-    if tagger is None or min(tagger.config.folds, len(corpus)) < 2:
+    if config.tagger is None or not has_tags(corpus) or min(config.tagger.folds, len(corpus)) < 2:
         return corpus
-    return Corpus.join([corpus, jackknifed_tags(tagger.config, corpus, seed, threads)])
+    return Corpus.join([corpus, jackknifed_tags(config.tagger, corpus, config.seed, threads)])
 
 
 class _LoneTaggerConfig(TaggerConfig):

@@ -15,7 +15,8 @@ from dptk.features.config import FeatureConfig
 from dptk.features.hashing import compile_templates
 from dptk.features.language import Slots, attributes_of
 from dptk.features.weights import Tensors, pack, table_size, unpack
-from dptk.learning.jackknife import jackknife
+from dptk.learning.checkpoint import State
+from dptk.learning.jackknife import held_out, jackknife
 from dptk.learning.loop import run_epochs
 from dptk.learning.perceptron import Perceptron
 from dptk.runtime.arrays import Flags, Floats, Hashes, Ints, Longs, byte_array, offsets_of
@@ -219,7 +220,22 @@ def has_tags(corpus: Corpus) -> bool:
 def jackknifed_tags(config: TaggerConfig, corpus: Corpus, seed: int, threads: int) -> Corpus:
     """The corpus as it would be tagged if it were new: each fold by a tagger trained on the others."""
 
-    def tag_fold(others: Longs, fold: Longs) -> Corpus:
-        return Tagger.train(config, corpus.select(others), None, seed, None).complete(corpus.select(fold), retag=True)
+    columns = *COLUMNS, Column.LEMMA
 
-    return Corpus.join(jackknife(len(corpus), config.folds, tag_fold, threads))
+    def tag_fold(others: Longs, fold: Longs) -> State:
+        tagger = Tagger.train(config, corpus.select(others), None, seed, None)
+        tagged, state = tagger.complete(corpus.select(fold), retag=True), dict[str, Any]()
+        for column in columns:
+            state[f"{column.name}-names"], state[column.name] = tagged.categories(column)
+        return state
+
+    folds, outputs = (
+        held_out(len(corpus), config.folds),
+        jackknife("tags", len(corpus), config.folds, tag_fold, threads),
+    )
+    return Corpus.join(
+        [
+            corpus.select(fold).with_columns({c: Categories(tags[f"{c.name}-names"], tags[c.name]) for c in columns})
+            for fold, tags in zip(folds, outputs, strict=True)
+        ]
+    )

@@ -14,7 +14,7 @@ from dptk.features.hashing import compile_templates
 from dptk.features.language import Atom, atoms_ever_read, attributes_of
 from dptk.features.weights import table_size
 from dptk.forest.batch import Forests
-from dptk.learning.loop import TrainConfig
+from dptk.learning.config import TrainConfig
 from dptk.learning.perceptron import Perceptron
 from dptk.runtime.arrays import Floats, Ints
 from dptk.transition.beam import Task, parse_sentences

@@ -1,0 +1,125 @@
+"""A checkpoint: a folder with a file for each stage of a training.
+
+Each file is written atomically and names the config and data that it comes from, so no mix of files, from
+whatever processes, can lead a training astray.
+"""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dptk import __version__
+from dptk.runtime.console import log
+from dptk.runtime.container import NewerFormatError, read_container, write_container
+from dptk.runtime.errors import DataError
+
+FORMAT_VERSION = 1
+DEFAULT_INTERVAL = 10.0
+_MIN_SPARSE = 4096
+
+State = Mapping[str, Any]  # each value is an array of numbers, or what JSON can hold
+Origin = Mapping[str, Any]  # what the results depend on, as JSON
+
+
+def _encode(state: State) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
+    """Weight tables are mostly zeros. They are compared as bits, since -0.0 must come back as it was."""
+    values, tensors = {}, {}
+    for name, value in state.items():
+        if not isinstance(value, np.ndarray):
+            values[name] = value
+        elif value.dtype.kind == "f" and value.ndim == 1 and len(value) >= _MIN_SPARSE:
+            used = value.view(f"u{value.itemsize}") != 0
+            tensors[f"{name}:used"], tensors[f"{name}:size"] = np.packbits(used), np.array([len(value)], np.int64)
+            tensors[name] = value[np.flatnonzero(used)]
+        else:
+            tensors[name] = value
+    return values, tensors
+
+
+def _decode(values: Mapping[str, Any], tensors: Mapping[str, NDArray[Any]]) -> State:
+    arrays = {name: array for name, array in tensors.items() if ":" not in name}
+    for name, array in arrays.items():
+        if f"{name}:used" in tensors:
+            arrays[name] = np.zeros(tensors[f"{name}:size"][0], array.dtype)
+            arrays[name][np.flatnonzero(np.unpackbits(tensors[f"{name}:used"]).view(bool))] = array
+    return {**values, **arrays}
+
+
+class Checkpoint:
+    """`difference` says how another origin differs from this training's: not at all, if it returns nothing."""
+
+    def __init__(self, folder: Path, origin: Origin, difference: Callable[[Origin], str], interval: float) -> None:
+        self.folder, self.interval = folder, interval
+        self._origin, self._difference = origin, difference
+        self._has_warned = False
+
+    def _path(self, name: str) -> Path:
+        return self.folder / f"{name}.stage"
+
+    def _read(self, path: Path) -> tuple[dict[str, Any], Mapping[str, NDArray[Any]]] | None:
+        try:
+            return read_container(path, "checkpoint", FORMAT_VERSION)
+        except NewerFormatError:
+            raise
+        except DataError:
+            with suppress(OSError):
+                if path.exists():
+                    log.warning(f"{path}: damaged or unreadable; this stage will be done again")
+                    path.unlink()
+            return None
+
+    def has_work(self) -> bool:
+        return any(self.folder.glob("*.stage"))
+
+    def conflict(self) -> str:
+        """Why this training cannot use what the folder holds; nothing, if it can."""
+        for path in sorted(self.folder.glob("*.stage")):
+            try:
+                found = self._read(path)
+            except NewerFormatError:
+                return "a newer dptk"
+            if found and (difference := self._difference(found[0]["origin"])):
+                return difference
+        return ""
+
+    def load(self, name: str) -> State | None:
+        found = self._read(self._path(name))
+        if found is None or self._difference(found[0]["origin"]):
+            return None
+        return _decode(found[0]["values"], found[1])
+
+    def write(self, name: str, state: State) -> None:
+        values, tensors = _encode(state)
+        header = {"dptk_version": __version__, "origin": self._origin, "values": values}
+        write_container(self._path(name), "checkpoint", FORMAT_VERSION, header, tensors)
+
+    def try_to_write(self, name: str, state: State) -> bool:
+        """A checkpoint that cannot be written is no reason to lose the training."""
+        try:
+            self.write(name, state)
+        except OSError as error:
+            if not self._has_warned:
+                self._has_warned = True
+                log.warning(f"{self.folder}: cannot save a checkpoint: {error.strerror}; training goes on")
+            return False
+        return True
+
+    def _remove(self, pattern: str) -> None:
+        for path in list(self.folder.glob(pattern)):
+            with suppress(OSError):
+                path.unlink()
+
+    def remove_parts(self, name: str) -> None:
+        self._remove(f"{name}.*.stage")
+
+    def remove_drafts(self) -> None:
+        """Those that killed processes left."""
+        self._remove(".*.part")
+
+    def clear(self) -> None:
+        self._remove("*.stage")
+        self.remove_drafts()

@@ -1,0 +1,80 @@
+"""Turns in a checkpoint folder. Locks only save work, so a file system without them does no harm."""
+
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryFile
+
+from filelock import FileLock, Timeout
+
+from dptk.runtime.console import log
+
+_SILENT_SECONDS = 1
+
+
+def _require_flock(folder: Path) -> None:
+    """Without flock, filelock may let a file's existence be the lock, and that would outlive a killed job."""
+    if os.name == "posix":
+        import fcntl
+
+        with TemporaryFile(dir=folder, prefix=".", suffix=".part") as probe:
+            fcntl.flock(probe, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def _acquire(path: Path) -> FileLock | None:
+    has_spoken = False
+    while True:
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            _require_flock(path.parent)
+            lock = FileLock(path)
+            lock.acquire(_SILENT_SECONDS)
+            return lock
+        except Timeout:
+            if not has_spoken:
+                log.warning(f"{path.parent}: another training is using it; waiting for that one to end")
+            has_spoken = True
+        except (OSError, NotImplementedError) as error:
+            was_removed = isinstance(error, FileNotFoundError) and has_spoken  # by the training that has just ended
+            if not was_removed:
+                log.info(f"{path.parent}: cannot be locked, so another training of this model would not wait")
+                return None
+            has_spoken = False
+
+
+@contextmanager
+def _held(path: Path) -> Iterator[bool]:
+    lock = _acquire(path)
+    try:
+        yield lock is not None
+    finally:
+        if lock:
+            with suppress(OSError):
+                path.unlink()
+            lock.release()
+        with suppress(OSError):
+            path.parent.rmdir()  # if nothing else is in it
+
+
+class Turn(ExitStack):
+    """A whole training holds the folder throughout. A fold's job holds it only until it holds its fold."""
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__()
+        self._folder, self._whole = folder, ExitStack()
+        self.is_locked = False
+
+    def take(self) -> None:
+        self.enter_context(self._whole)
+        self.is_locked = self._whole.enter_context(_held(self._folder / "training.lock"))
+
+    def wait_for_folds(self) -> None:
+        for path in sorted(self._folder.glob("fold-*.lock")) if self.is_locked else ():
+            with _held(path):
+                pass
+
+    def narrow_to_fold(self, number: int) -> None:
+        if self.is_locked:
+            self.enter_context(_held(self._folder / f"fold-{number}.lock"))
+        self._whole.close()

@@ -1,0 +1,107 @@
+"""Training as named stages, each computed or else loaded from the checkpoint.
+
+A stage's result must depend on the config and the data alone. Stages nest: the file of `fold-2` inside `tags`
+is `tags.fold-2.stage`. Names and the keys of results are part of the checkpoint format. With no checkpoint in
+use, everything here just computes.
+"""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple, TypeVar
+
+from dptk.learning.checkpoint import Checkpoint, State
+from dptk.runtime.console import log
+from dptk.runtime.threads import ordered_map
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_WORTH_KEEPING = 1.0  # seconds; a quicker stage is done again
+_WORK_PER_SAVE = 40  # times as long as the last save took
+
+
+class _Place(NamedTuple):
+    checkpoint: Checkpoint
+    path: str
+    taken: set[str]
+
+    def inner(self, name: str) -> "_Place":
+        path = f"{self.path}.{name}".lstrip(".")
+        if path in self.taken:
+            raise ValueError(f"two stages are named '{path}'")
+        self.taken.add(path)
+        return self._replace(path=path)
+
+
+_place: ContextVar[_Place | None] = ContextVar("place", default=None)
+
+
+def _inner(name: str) -> _Place | None:
+    outer = _place.get()
+    return outer.inner(name) if outer else None
+
+
+@contextmanager
+def _at(place: _Place | None) -> Iterator[None]:
+    token = _place.set(place)
+    try:
+        yield
+    finally:
+        _place.reset(token)
+
+
+@contextmanager
+def checkpointing(checkpoint: Checkpoint) -> Iterator[None]:
+    """Keep this thread's stages in the checkpoint."""
+    with _at(_Place(checkpoint, "", set())):
+        yield
+
+
+def run_stage(name: str, compute: Callable[[], State], *, must_save: bool = False) -> State:
+    """What `compute` returns, now or in an earlier run. A name has letters, digits and hyphens."""
+    place = _inner(name)
+    if place is None:
+        return compute()
+    checkpoint, started = place.checkpoint, time.monotonic()
+    if (saved := checkpoint.load(place.path)) is not None:
+        log.info(f"{place.path}: taken from the checkpoint")
+        return saved
+    with _at(place):
+        result = compute()
+    is_worth_keeping = time.monotonic() - started >= min(checkpoint.interval, _WORTH_KEEPING)
+    if must_save:
+        checkpoint.write(place.path, result)
+    if must_save or (is_worth_keeping and checkpoint.try_to_write(place.path, result)):
+        checkpoint.remove_parts(place.path)
+    return result
+
+
+def side_by_side(name: str, work: Callable[[Item], Result], items: Sequence[Item], threads: int) -> Iterator[Result]:
+    """`ordered_map` for work that has stages. Those of item I, from 1, lie inside `name-I`."""
+
+    def work_at(task: tuple[_Place | None, Item]) -> Result:
+        with _at(task[0]):
+            return work(task[1])
+
+    return ordered_map(work_at, [(_inner(f"{name}-{k}"), item) for k, item in enumerate(items, 1)], threads)
+
+
+class Progress:
+    """How far the current stage has come, for a long one that can go on from its middle."""
+
+    def __init__(self) -> None:
+        self._place, self._last_save, self._cost = _inner("progress"), time.monotonic(), 0.0
+
+    def load(self) -> State | None:
+        return self._place.checkpoint.load(self._place.path) if self._place else None
+
+    def save_if_due(self, state: Callable[[], State]) -> None:
+        if self._place is None:
+            return
+        checkpoint, now = self._place.checkpoint, time.monotonic()
+        if not checkpoint.interval or now - self._last_save >= max(checkpoint.interval, _WORK_PER_SAVE * self._cost):
+            checkpoint.try_to_write(self._place.path, state())
+            self._last_save = time.monotonic()
+            self._cost = self._last_save - now

@@ -1,0 +1,69 @@
+"""Versioned, checksummed safetensors files: arrays and one JSON header, never a pickle."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from safetensors import SafetensorError, safe_open
+from safetensors.numpy import save
+
+from dptk.runtime.atomic import atomic_write
+from dptk.runtime.errors import DataError
+
+Tensors = Mapping[str, NDArray[Any]]
+_KEY = "dptk"  # one key only: safetensors writes several in no fixed order
+
+
+class NewerFormatError(DataError):
+    """A file that may be sound, but that only a later dptk can read."""
+
+
+def _checksum(header: dict[str, Any], tensors: Tensors) -> str:
+    digest = hashlib.sha256(json.dumps(header, sort_keys=True).encode())
+    for name, array in sorted(tensors.items()):
+        digest.update(f"{name} {array.dtype.str} {array.shape}".encode())
+        digest.update(array.data)
+    return digest.hexdigest()
+
+
+def write_container(path: str | Path, kind: str, version: int, header: dict[str, Any], tensors: Tensors) -> None:
+    header = json.loads(json.dumps({"kind": kind, "format_version": version, **header}))
+    arrays = {name: np.ascontiguousarray(array) for name, array in tensors.items()}
+    header["checksum"] = _checksum(header, arrays)
+    with atomic_write(path) as stream:
+        stream.write(save(arrays, {_KEY: json.dumps(header)}))
+
+
+def read_container(path: str | Path, kind: str, newest_version: int) -> tuple[dict[str, Any], Tensors]:
+    try:
+        Path(path).open("rb").close()
+    except OSError as error:
+        raise DataError(f"cannot be read: {error.strerror}", str(path)) from None
+    try:
+        with safe_open(path, framework="numpy") as file:
+            header = json.loads((file.metadata() or {})[_KEY])
+            found_kind, version, checksum = (header["kind"], int(header["format_version"]), header.pop("checksum"))
+            tensors = {name: file.get_tensor(name) for name in file.keys()}  # noqa: SIM118
+    except (SafetensorError, OSError, KeyError, TypeError, ValueError) as error:
+        cause = f"not a dptk {kind}, or a truncated one; check the path, or copy the file again"
+        raise DataError(cause, str(path)) from error
+    if found_kind != kind:
+        raise DataError(f"this is a dptk {found_kind}; give a {kind}", str(path))
+    if version > newest_version:
+        cause = f"{kind} format {version} is newer than this dptk reads ({newest_version}); upgrade dptk"
+        raise NewerFormatError(cause, str(path))
+    if checksum != _checksum(header, tensors):
+        raise DataError(f"the {kind} is damaged: its checksum is wrong; copy the file again", str(path))
+    return header, tensors
+
+
+def looks_like_container(path: str) -> bool:
+    """A safetensors file starts with its header's length in eight bytes, and then the header."""
+    if not Path(path).is_file():
+        return False
+    with Path(path).open("rb") as stream:
+        return stream.read(9)[4:] == b"\0\0\0\0{"
