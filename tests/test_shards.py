@@ -122,3 +122,12 @@ def test_the_job_array_script(dptk, write, tmp_path):
     parts = sorted(folder.iterdir())
     assert [part.name for part in parts] == ["part-00001-of-00002", "part-00002-of-00002"]
     assert b"".join(map(Path.read_bytes, parts)) == dptk("parse", FAST, INPUT, "--kbest", 2).stdout_bytes
+
+
+def test_the_job_array_script_refuses_an_array_with_gaps(tmp_path):
+    array = {
+        f"SLURM_ARRAY_TASK_{key}": value for key, value in {"ID": "1", "MIN": "1", "MAX": "5", "COUNT": "3"}.items()
+    }
+    script = ["bash", ROOT / "scripts" / "parse-array.sbatch", FAST, tmp_path, INPUT]
+    result = subprocess.run(script, env={**os.environ, **array}, capture_output=True)
+    assert result.returncode == 2 and b"has gaps" in result.stderr and not list(tmp_path.iterdir())
