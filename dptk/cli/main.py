@@ -21,6 +21,8 @@ from dptk.cli.info import info
 from dptk.cli.oracle import oracle
 from dptk.cli.parse import parse
 from dptk.cli.rerank import rerank
+from dptk.cli.run import run_experiment
+from dptk.cli.speed import speed
 from dptk.cli.train import train
 from dptk.cli.view import view
 from dptk.runtime.errors import DptkError
@@ -57,7 +59,21 @@ def _describe(error: Exception) -> str:
 
 @click.group(
     cls=_Group,
-    commands=[train, parse, rerank, evaluate, oracle, combine, convert, view, info, fetch, compile_kernels],
+    commands=[
+        train,
+        parse,
+        rerank,
+        evaluate,
+        oracle,
+        run_experiment,
+        speed,
+        combine,
+        convert,
+        view,
+        info,
+        fetch,
+        compile_kernels,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, prog_name="dptk")

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from dptk.runtime.arrays import Longs
+from dptk.runtime.arrays import Flags, Ints, Longs
 from dptk.runtime.console import counted
 from dptk.runtime.errors import ConfigError
 from dptk.scoring.brackets import SHORT
@@ -51,13 +51,17 @@ def _title(key: str) -> str:
     return _TITLES.get(key, key.replace("_", " "))
 
 
+def length_bins(lengths: Ints | Longs) -> list[tuple[str, Flags]]:
+    """Each range of lengths that has sentences, and which those are."""
+    bins = np.digitize(lengths, _SENTENCE_LENGTHS[1:])
+    return [(name, bins == k) for k, name in enumerate(range_names(_SENTENCE_LENGTHS)) if np.any(bins == k)]
+
+
 def _by_sentence_length(comparison: Comparison, headline: Sequence[str]) -> list[Row]:
-    bins = np.digitize(comparison.lengths, _SENTENCE_LENGTHS[1:])
     keys = ["sentences", "tokens", *headline, "complete"]
     return [
-        {"sentence_length": name, **{key: comparison.measures[key].value(bins == k) for key in keys}}
-        for k, name in enumerate(range_names(_SENTENCE_LENGTHS))
-        if np.any(bins == k)
+        {"sentence_length": name, **{key: comparison.measures[key].value(chosen) for key in keys}}
+        for name, chosen in length_bins(comparison.lengths)
     ]
 
 

@@ -22,7 +22,7 @@ class Table(NamedTuple):
 
     @property
     def note(self) -> str:
-        return f"convention {self.convention}: {self.caption}"
+        return f"convention {self.convention}: {self.caption}" if self.convention else self.caption
 
     @property
     def is_text(self) -> list[bool]:

@@ -1,0 +1,36 @@
+import json
+
+import click
+
+from dptk.cli.options import Invocation, with_shared_options
+
+
+@click.command()
+@click.argument("model_path", metavar="MODEL")
+@click.argument("inputs", metavar="[INPUT]...", nargs=-1)
+@click.option("--kbest", type=click.IntRange(1, 10_000), metavar="K", help="Time k-best lists.")
+@click.option("--forest", is_flag=True, help="Time forests too.")
+@click.option("--retag", is_flag=True, help="Time the tagger too.")
+@click.option("--by-length", is_flag=True, help="Also time the sentences of each length.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
+@with_shared_options
+def speed(
+    run: Invocation,
+    model_path: str,
+    inputs: tuple[str, ...],
+    kbest: int | None,
+    forest: bool,
+    retag: bool,
+    by_length: bool,
+    as_json: bool,
+) -> None:
+    """Measure the CPU time of parsing on one thread, without start-up and reading."""
+    from dptk.formats.sink import write_text
+    from dptk.systems.model_file import ModelFile
+    from dptk.systems.protocol import Extras
+    from dptk.systems.timing import measure_speed, speed_table
+
+    model = ModelFile.read(model_path).load(run.defaults, run.overrides)
+    corpus = run.reader().read(inputs or ["-"])
+    figures = measure_speed(model, corpus, Extras(kbest=kbest, forest=forest), retag, by_length)
+    write_text(None, json.dumps(figures, indent=2) + "\n" if as_json else speed_table(figures))

@@ -1,0 +1,1 @@
+"""`dptk run`: an experiment file becomes a graph of dptk commands, and their results become tables."""

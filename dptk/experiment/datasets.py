@@ -1,0 +1,135 @@
+"""A data set's splits as arguments of commands: the user's files, or the tasks that convert them."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from dptk.experiment.loading import ExperimentFile
+from dptk.experiment.schema import SPLITS, Dataset, Split
+from dptk.experiment.tasks import Argument, Input, Own, Task, TaskGraph
+from dptk.formats.fetching import fetch_treebank
+from dptk.formats.folders import files_of
+from dptk.formats.reading import Reader
+from dptk.formats.treebank_names import TreebankName, is_treebank_name, resolve_treebank
+from dptk.runtime.console import log
+from dptk.runtime.errors import DataError, DptkError, suggest
+
+_VARIABLE = re.compile(r"\$\{([^}]*)\}")
+
+
+class _UnsetVariableError(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Data:
+    name: str
+    splits: Mapping[Split, list[Input | Task]]
+    reading: list[Argument]  # options for every command that reads it
+    scoring: list[Argument]
+
+
+def _flags(options: Mapping[str, Any]) -> list[str]:
+    def flag(name: str, value: Any) -> str:
+        name = name.replace("_", "-")
+        return f"--{name}" if value is True else f"--no-{name}" if value is False else f"--{name}={value}"
+
+    # A flag that is off by default has no --no- form.
+    given = {name: value for name, value in options.items() if value is not None}
+    return [flag(name, value) for name, value in sorted(given.items()) if value is not False or name == "lift_marks"]
+
+
+def _fetched(name: str, split: Split) -> str:
+    if is_treebank_name(name):
+        fetch_treebank(str(TreebankName.parse(name)))
+    return resolve_treebank(name, split)
+
+
+@dataclass
+class _Resolver:
+    file: ExperimentFile
+    graph: TaskGraph
+    name: str
+    dataset: Dataset
+
+    def expanded(self, text: str, key: str) -> str:
+        variables = self.file.experiment.variables
+
+        def value(match: re.Match[str]) -> str:
+            if match[1] not in variables:
+                advice = suggest(match[1], variables) if variables else "declare it under 'variables'"
+                raise self.file.error(f"unknown variable '{match[1]}'; {advice}", "datasets", self.name, key)
+            if variables[match[1]] is None:
+                raise _UnsetVariableError(match[1])
+            return str(variables[match[1]])
+
+        expanded = _VARIABLE.sub(value, text)
+        return str(Path(expanded).expanduser()) if expanded.startswith("~/") else expanded
+
+    def input(self, name: str, key: str) -> Input:
+        try:
+            return self.graph.input(name)
+        except DptkError as error:
+            raise DataError(str(error), self.file.where("datasets", self.name, key)) from None
+
+    def split_names(self) -> dict[Split, list[str]]:
+        names: dict[Split, list[str]] = {}
+        for split in SPLITS:
+            if given := getattr(self.dataset, split):
+                listed = [given] if isinstance(given, str) else given
+                names[split] = [_fetched(self.expanded(name, split), split) for name in listed]
+        if self.dataset.treebank:
+            treebank = self.expanded(self.dataset.treebank, "treebank")
+            folder = fetch_treebank(treebank) if is_treebank_name(treebank) else Path(treebank)
+            if not folder.is_dir():
+                where = self.file.where("datasets", self.name, "treebank")
+                raise DataError(f"no folder '{treebank}'; check the path", where)
+            for split in SPLITS:
+                files = [file for file in files_of(str(folder)) if split in re.split(r"[\W_]", Path(file).name)]
+                # A UD treebank has each split as plain text too.
+                if files := [file for file in files if ".conllu" in Path(file).suffixes] or files:
+                    names.setdefault(split, files)
+        return names
+
+    def converted(self, split: Split, inputs: list[Input], reading: list[Argument]) -> list[Input | Task]:
+        """Parses are UTF-8 and `eval` takes one gold file, so a split that does not suit that is converted too."""
+        dataset, scored = self.dataset, split != "train"
+        options = {**(dataset.convert or {}), **(dataset.convert_test or {} if scored else {})}
+        if not (options or dataset.encoding or dataset.source_format or (scored and len(inputs) > 1)):
+            return list(inputs)
+        if "to" not in options:
+            first = next(Reader(dataset.encoding, dataset.source_format).sources([inputs[0].argument]))
+            options["to"] = "ptb" if first.format == "ptb" else "conllu"
+        flags = _flags({**options, "encoding": dataset.encoding, "from": dataset.source_format})
+        output = f"data.{options['to']}"
+        arguments: list[Argument] = ["convert", *inputs, *flags, *reading, "-o", Own(output)]
+        return [self.graph.add(self.graph.draft("convert", f"{self.name} {split}", arguments, output))]
+
+    def data(self) -> Data:
+        names, dataset = self.split_names(), self.dataset
+        reading: list[Argument] = []
+        scoring: list[Argument] = [f"--convention={dataset.convention}"] if dataset.convention else []
+        if dataset.head_rules:
+            rules = self.expanded(dataset.head_rules, "head_rules")
+            reading = ["--head-rules", self.input(rules, "head_rules") if Path(rules).is_file() else rules]
+        if dataset.param:
+            scoring += ["--param", self.input(self.expanded(dataset.param, "param"), "param")]
+        inputs = {split: [self.input(name, split) for name in names[split]] for split in names}
+        splits = {split: self.converted(split, inputs[split], reading) for split in inputs}
+        return Data(self.name, splits, reading, scoring)
+
+
+def resolve_datasets(file: ExperimentFile, graph: TaskGraph) -> list[Data]:
+    found, unset = [], {}
+    for name, dataset in file.experiment.datasets.items():
+        try:
+            found.append(_Resolver(file, graph, name, dataset).data())
+        except _UnsetVariableError as variable:
+            unset[name] = f"--var {variable}=..."
+    if not found:
+        raise file.error(f"no data set is located; give {' or '.join(dict.fromkeys(unset.values()))}", "variables")
+    for name, flag in unset.items():
+        log.info(f"leaving out the data set {name}, which needs {flag}")
+    return found

@@ -1,0 +1,56 @@
+"""Where tasks run: in this machine's processes, or on Dask. Both are `concurrent.futures` executors."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from graphlib import TopologicalSorter
+
+from dptk.experiment import worker
+from dptk.experiment.tasks import Task
+from dptk.runtime.console import log
+
+
+def default_jobs(tasks: Sequence[Task], threads: int) -> int:
+    """One thread a task is the most efficient, as long as there are enough tasks."""
+    return min(threads, max(Counter(task.kind for task in tasks).values(), default=1))
+
+
+@contextmanager
+def local_executor(jobs: int) -> Iterator[Executor]:
+    worker.stopping.clear()
+    pool = ThreadPoolExecutor(jobs)
+    try:
+        yield pool
+    finally:
+        worker.stop_tasks()
+        pool.shutdown(cancel_futures=True)
+
+
+def _failure(future: Future[str | None]) -> str | None:
+    try:
+        return future.result()
+    except Exception as error:  # of the cluster: the task killed several workers, or they lack dptk
+        return f"{type(error).__name__}: {error}"
+
+
+def execute(tasks: Sequence[Task], executor: Executor, threads: int) -> dict[str, str]:
+    """Run each task once those that it needs are done. Returns why tasks failed; what needs them never starts."""
+    by_key = {task.key: task for task in tasks}
+    order = TopologicalSorter({task.key: [key for key in task.needs if key in by_key] for task in tasks})
+    order.prepare()
+    running: dict[Future[str | None], Task] = {}
+    failures: dict[str, str] = {}
+    ended = 0
+    while True:
+        running |= {executor.submit(worker.perform, by_key[key], threads): by_key[key] for key in order.get_ready()}
+        if not running:
+            return failures
+        for future in wait(running, return_when=FIRST_COMPLETED).done:
+            task, ended = running.pop(future), ended + 1
+            if cause := _failure(future):
+                failures[task.key] = cause
+                log.warning(f"{task.kind} {task.title} failed: {cause}")
+            else:
+                order.done(task.key)
+                log.info(f"[{ended}/{len(tasks)}] {task.kind} {task.title}")
