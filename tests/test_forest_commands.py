@@ -162,7 +162,7 @@ def shifted(name, amount):
         (lambda forest: forest[: len(forest) // 2], "truncated"),
         (lambda forest: forest[:-12], "truncated"),
         (lambda forest: forest[:500] + b"x" + forest[501:], "damaged"),
-        (lambda forest: forest * 2, "one by one"),
+        (lambda forest: forest + b"x", "damaged"),
         (lambda forest: edit_frame(forest, 0, lambda header: header.replace(b": 1,", b": 9,")), "upgrade"),
         *((shifted(name, 1), "damaged") for name in ("left", "label", "degrees", "nodes")),
     ],

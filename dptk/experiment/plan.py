@@ -179,17 +179,25 @@ class Plan:
         if system.baseline:
             compared.insert(0, self._baseline(run, system.baseline))
         kind = "oracle" if system.oracle or run.has_candidates else "eval"
-        breakdowns = sorted({f"--by={report.by}" for report in reports if report.by and kind == "eval"})
+        # Of all reports and not only the chosen ones, so that --only makes no new tasks.
+        declared = *self.file.experiment.tables.values(), *self.file.experiment.plots.values()
+        broken_down = [report for report in declared if report.by and report.covers(data.name, run.system, run.split)]
+        breakdowns = sorted({f"--by={report.by}" for report in broken_down if kind == "eval"})
         arguments: list[Argument] = [kind, *gold, *(peer.output for peer in compared if peer.output)]
         arguments += [*data.reading, *data.scoring, *breakdowns, "--json"]
         run.measures["scores"] = self._add(kind, run.title, arguments, _FIGURES)
         if run.model and any(figure.startswith(MODEL_PREFIX) for report in reports for figure in report.figures):
             run.measures["model"] = self._add("info", run.title, ["info", run.model, "--json"], _FIGURES)
-        timed = [report for report in reports if set(SPEED_FIGURES) & set(report.figures)]
-        if run.model and timed:
+        if run.model and any(map(_shows_speed, reports)):
             arguments = ["speed", run.model, *gold, *data.reading, *run.parse_flags, "--json"]
-            arguments += ["--by-length"] * any(report.by == "sentence-length" for report in timed)
+            arguments += ["--by-length"] * any(
+                report.by == "sentence-length" for report in filter(_shows_speed, broken_down)
+            )
             run.measures["speed"] = self._add("speed", run.title, arguments, _FIGURES)
+
+
+def _shows_speed(report: Report) -> bool:
+    return any(figure in SPEED_FIGURES for figure in report.figures)
 
 
 def _without_kbest(assignments: Sequence[Assignment]) -> tuple[int | None, list[Assignment]]:
