@@ -78,7 +78,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_tables(local, tmp_path):
     ("kind", "lines"),
     [
         ("slurm", ["#SBATCH -p short", "#SBATCH --cpus-per-task=4", "#SBATCH --mem=8G", "#SBATCH -t 01:30:00"]),
-        ("pbs", ["#PBS -q short", "#PBS -l select=1:ncpus=4:mem=8GB", "#PBS -l walltime=01:30:00"]),
+        ("pbs", ["#PBS -q short", "#PBS -l select=1:ncpus=4:mem=8192MB", "#PBS -l walltime=01:30:00"]),
         ("sge", ["#$ -q short", "#$ -l h_rt=01:30:00"]),
     ],
 )

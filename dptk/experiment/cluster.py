@@ -1,10 +1,12 @@
 """Dask: a running cluster, or one that dask-jobqueue starts as batch jobs. Needs the extra `cluster`."""
 
-import logging
+import asyncio
+import shlex
 from collections.abc import Iterator
 from concurrent.futures import Executor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from dptk.experiment.schema import Cluster
@@ -13,42 +15,35 @@ from dptk.runtime.errors import ConfigError, DataError
 
 try:
     import dask_jobqueue
-    from distributed import Client
+    from distributed import Client, Status
 except ImportError as error:
     cause = f"running on a cluster needs {error.name}; install dptk with its extra: pip install '.[cluster]'"
     raise ConfigError(cause) from error
 
 _CLASSES = {"slurm": dask_jobqueue.SLURMCluster, "pbs": dask_jobqueue.PBSCluster, "sge": dask_jobqueue.SGECluster}
+_CHECK_SECONDS = 5
 
 
-def _job_arguments(config: Cluster, folder: Path) -> dict[str, Any]:
-    # A worker's threads only wait for commands, so one process is enough, and its own memory needs no guard.
+def _job_arguments(config: Cluster) -> dict[str, Any]:
+    # A worker's threads only wait for commands, so one process is enough.
     sizes = {"cores": config.cores, "processes": 1, "memory": config.memory, "walltime": config.walltime}
-    if config.kind == "sge":  # which has no standard way to ask for memory, so dask-jobqueue asks for none
-        sizes["resource_spec"] = f"m_mem_free={config.memory.upper().removesuffix('B').removesuffix('I')}"
-    return {"job_name": "dptk", "queue": config.queue, "log_directory": str(folder / "jobs"), **sizes, **config.options}
+    flags = ["--no-dashboard", *config.options.get("worker_extra_args", ())]
+    return {"job_name": "dptk", "queue": config.queue, **sizes, **config.options, "worker_extra_args": flags}
 
 
 @contextmanager
-def _batch_cluster(config: Cluster, folder: Path, where: str | None) -> Iterator[Any]:
-    arguments = {"shared_temp_directory": str(folder), "security": config.tls or None, **_job_arguments(config, folder)}
-    arguments["scheduler_options"] = {"dashboard_address": None, **arguments.get("scheduler_options", {})}
+def _refusals(where: str | None) -> Iterator[None]:
     try:
-        cluster = _CLASSES[config.kind](**arguments)
+        yield
     except (TypeError, ValueError, RuntimeError) as error:
-        raise ConfigError(f"dask-jobqueue refuses these settings: {str(error).strip()}", where) from error
-    with cluster:
-        yield cluster
+        raise ConfigError(f"dask-jobqueue refuses these settings: {' '.join(str(error).split())}", where) from error
 
 
-def job_script(config: Cluster, folder: Path, where: str | None) -> str:
-    """The script of each batch job, made without starting a scheduler."""
-    arguments = {key: value for key, value in _job_arguments(config, folder).items() if key != "scheduler_options"}
-    try:
-        job = _CLASSES[config.kind].job_cls("SCHEDULER", name="NAME", **{**arguments, "log_directory": None})
-    except (TypeError, ValueError) as error:
-        raise ConfigError(f"dask-jobqueue refuses these settings: {str(error).strip()}", where) from error
-    return job.job_script()
+def job_script(config: Cluster, where: str | None) -> str:
+    """The script of each batch job, less its log and key files, made without starting a scheduler."""
+    arguments = {key: value for key, value in _job_arguments(config).items() if key != "scheduler_options"}
+    with _refusals(where):
+        return _CLASSES[config.kind].job_cls("SCHEDULER", name="NAME", **arguments).job_script()
 
 
 @contextmanager
@@ -73,17 +68,45 @@ def running_cluster(address: str) -> Iterator[Executor]:
         yield executor
 
 
+async def _submit_one(cluster: Any) -> None:
+    """Now and not in the background, so that a refusal is an error and not an endless wait."""
+    cluster.scale(jobs=1)
+    try:
+        await cluster
+    except Exception:
+        while cluster.workers:  # or closing the cluster would try to cancel it
+            cluster.workers.popitem()[1].status = Status.failed
+        raise
+
+
+async def _replace_ended_jobs(cluster: Any) -> None:
+    """Adaptive scaling still counts a job that has hit its walltime. Awaiting the cluster submits it again."""
+    while cluster.status == Status.running:
+        await asyncio.sleep(_CHECK_SECONDS)
+        with suppress(OSError, RuntimeError):
+            await cluster
+
+
 @contextmanager
 def batch_jobs(config: Cluster, folder: Path, where: str | None) -> Iterator[Executor]:
-    logging.getLogger("distributed").setLevel(logging.ERROR)
-    with _batch_cluster(config, folder, where) as cluster:
+    if shlex.quote(str(folder)) != str(folder):
+        cause = "dask-jobqueue writes this path into job scripts unquoted; choose a plainer output folder"
+        raise ConfigError(cause, str(folder))
+    keys = TemporaryDirectory(prefix=".keys-", dir=folder)  # which only this user can read
+    arguments: dict[str, Any] = {"log_directory": str(folder / "jobs"), "shared_temp_directory": keys.name}
+    arguments |= {"silence_logs": "critical", "security": config.tls or None, **_job_arguments(config)}
+    arguments["scheduler_options"] = {"dashboard_address": None, **config.options.get("scheduler_options", {})}
+    with _refusals(where):
+        cluster = _CLASSES[config.kind](**arguments)
+    with keys, cluster:
         try:
-            cluster.scale(jobs=1)
-            cluster.sync(cluster._correct_state)  # submits it now, so that a refusal is an error and not a long wait
-        except (OSError, RuntimeError) as error:
-            raise DataError(f"cannot submit a {config.kind} job: {' '.join(str(error).split())}", where) from error
-        # So short a target asks for a worker for every waiting task. A job that reaches its walltime is replaced.
+            cluster.sync(_submit_one, cluster)
+        except (OSError, RuntimeError, ValueError) as error:
+            said = str(error).strip().splitlines()[-1]
+            raise DataError(f"cannot submit a {config.kind} job: {said}", where) from error
+        # So short a target asks for a worker for every task that is ready.
         cluster.adapt(minimum_jobs=1, maximum_jobs=config.jobs, target_duration="1ms", wait_count=30)
-        log.info(f"submitted to {config.kind}; waiting for a job to start")
+        cluster.loop.add_callback(_replace_ended_jobs, cluster)
+        log.info(f"submitted to {config.kind}; if no task starts once a job runs, see {arguments['log_directory']}")
         with _executor_of(Client(cluster, set_as_default=False)) as executor:
             yield executor

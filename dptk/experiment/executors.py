@@ -10,6 +10,8 @@ from dptk.experiment import worker
 from dptk.experiment.tasks import Task
 from dptk.runtime.console import log
 
+_ATTEMPTS = 10
+
 
 def default_jobs(tasks: Sequence[Task], threads: int) -> int:
     """One thread a task is the most efficient, as long as there are enough tasks."""
@@ -41,14 +43,20 @@ def execute(tasks: Sequence[Task], executor: Executor, threads: int) -> dict[str
     order.prepare()
     running: dict[Future[str | None], Task] = {}
     failures: dict[str, str] = {}
+    attempts: Counter[str] = Counter()
     ended = 0
     while True:
         running |= {executor.submit(worker.perform, by_key[key], threads): by_key[key] for key in order.get_ready()}
         if not running:
             return failures
         for future in wait(running, return_when=FIRST_COMPLETED).done:
-            task, ended = running.pop(future), ended + 1
-            if cause := _failure(future):
+            task, cause = running.pop(future), _failure(future)
+            attempts[task.key] += 1
+            if cause == worker.TERMINATED and attempts[task.key] < _ATTEMPTS:  # as when its batch job ends
+                running[executor.submit(worker.perform, task, threads)] = task
+                continue
+            ended += 1
+            if cause:
                 failures[task.key] = cause
                 log.warning(f"{task.kind} {task.title} failed: {cause}")
             else:

@@ -49,7 +49,7 @@ class Runner:
         if (batch := self.file.experiment.cluster) and not scheduler:
             from dptk.experiment.cluster import job_script
 
-            script = job_script(batch, self.folder, self.file.where("cluster"))
+            script = job_script(batch, self.file.where("cluster"))
             lines.append(f"\nup to {counted(batch.jobs, 'batch job')}, each with this script:\n{script}")
         write_text(None, "".join(lines))
         log.info(self.summary)

@@ -22,6 +22,7 @@ from dptk.runtime.errors import DataError
 
 # Not `-m dptk`, which would prefer a folder of that name in the working directory.
 _START = "import sys; sys.path[0] = sys.argv.pop(1); from dptk.cli.main import main; main()"
+TERMINATED = "it was told to stop"
 _processes: set[subprocess.Popen[bytes]] = set()
 stopping = threading.Event()
 
@@ -58,6 +59,8 @@ def _run_command(task: Task, threads: int, stdout: BinaryIO | None) -> float | N
             seconds = _wait(process)
         finally:
             _processes.discard(process)
+    if process.returncode in (-signal.SIGTERM, 128 + signal.SIGTERM):
+        raise DataError(TERMINATED)
     if process.returncode < 0:
         advice = "; it may have run out of memory" if process.returncode == -signal.SIGKILL else ""
         raise DataError(f"ended by signal {-process.returncode}{advice}")
@@ -108,7 +111,7 @@ def perform(task: Task, threads: int) -> str | None:
                     return None
             except Timeout:
                 continue
-        return "interrupted"
+        return TERMINATED
     except DataError as error:
         return str(error)
     except OSError as error:
