@@ -25,6 +25,7 @@ from dptk.systems.registry import fold_count, system_config
 
 TREES = ROOT / "data-samples" / "english-trees" / "dev.ptb"
 EPOCHS, TAGGER = ["train.epochs=3"], ["tagger.epochs=2", "tagger.folds=2"]
+STACKED = ["rerank.folds=3", "rerank.fold_epochs=2", "rerank.train.epochs=2", "rerank.mert_candidates=5"]
 MEMBERS = "shift-reduce", "eisner3", "mst", "arc-eager"
 SETTINGS = {
     "balanced": EPOCHS + TAGGER,
@@ -34,7 +35,7 @@ SETTINGS = {
     "top-down": EPOCHS,
     "sequence": [*EPOCHS, "sequence.train.epochs=2"],
     "rerank-variational": [*EPOCHS, "pruning.epochs=2", "rerank.mert_rounds=2", "rerank.mert_candidates=5"],
-    "rerank-stacked": [*EPOCHS, "rerank.folds=3", "rerank.fold_epochs=2", "rerank.train.epochs=2"],
+    "rerank-stacked": [*EPOCHS, *STACKED, *TAGGER, "tagger.templates=[w.w, w.suffix2, prev.upos]"],
     "accurate": TAGGER + [f"members.{name}.config.train.epochs=2" for name in MEMBERS],
     "pcfg-cky": ["tagger.epochs=3"],
 }
@@ -129,8 +130,8 @@ def test_an_epoch_goes_on_from_its_middle(dptk, out, write):
     assert out.read_bytes() == out.with_name("whole").read_bytes()
 
 
-@pytest.mark.parametrize("preset", ["rerank-stacked", "accurate"])
-def test_real_signals_at_random_moments_change_nothing(dptk, unbroken, out, preset):
+def test_real_signals_at_random_moments_change_nothing(dptk, unbroken, out):
+    preset = "rerank-stacked"
     expected, generator = unbroken(preset), random.Random(preset)
     for number, threads in zip((signal.SIGKILL, signal.SIGTERM, signal.SIGINT), (2, 1, 3), strict=True):
         with start(*arguments(out, *EAGER, "--resume", "--threads", threads, preset=preset)) as process:
@@ -209,8 +210,9 @@ def test_folds_run_at_once_and_are_used(dptk, unbroken, out):
     expected, stacked = unbroken("rerank-stacked"), {"preset": "rerank-stacked"}
     jobs = [start(*arguments(out, "--resume", "--fold", fold, **stacked)) for fold in (1, 3)]
     assert all("wrote fold" in job.communicate()[1] and job.returncode == 0 for job in jobs)
-    assert sorted(stages_of(out)) == ["forests-1.output.stage", "forests-3.output.stage"] and not out.exists()
-    assert dptk(*arguments(out, "--resume", "--force", **stacked)).stderr.count("taken from") == 2
+    assert not out.exists()
+    messages = dptk(*arguments(out, "--resume", "--force", **stacked)).stderr
+    assert [f"forests-{fold}.output: taken from" in messages for fold in (1, 2, 3)] == [True, False, True]
     assert out.read_bytes() == expected and not folder_of(out).exists()
 
 

@@ -1,5 +1,7 @@
 """Files that released versions wrote. They are never regenerated."""
 
+import shutil
+
 import pytest
 from support import ROOT
 
@@ -19,3 +21,16 @@ def test_a_released_model_parses_as_it_did(dptk, name):
 def test_a_released_forest_is_reranked_as_it_was(dptk):
     reranked = dptk("rerank", RELEASED / "rerank-stacked-1.model", RELEASED / "rerank-stacked-1.forest").stdout_bytes
     assert reranked == (RELEASED / "rerank-stacked-1.conllu").read_bytes()
+
+
+def test_a_released_checkpoint_is_resumed_whole(dptk, tmp_path):
+    """It has every kind of stage: finished epochs, epochs under way, tags, forests, and MERT under way."""
+    data = RELEASED / "checkpoint-1-train.conllu"
+    train = "train", RELEASED / "checkpoint-1.yaml", "--train", data, "--dev", data, "-o"
+    shutil.copytree(RELEASED / "checkpoint-1", tmp_path / "resumed.checkpoint")
+    messages = dptk(*train, tmp_path / "resumed", "--resume").stderr
+    assert "warning" not in messages and messages.count("taken from the checkpoint") == 6
+    assert "epoch 1/3" not in messages and "epoch 3/3" in messages
+    assert "MERT round 0/2" not in messages and "MERT round 1/2" in messages
+    dptk(*train, tmp_path / "unbroken")
+    assert (tmp_path / "resumed").read_bytes() == (tmp_path / "unbroken").read_bytes()

@@ -11,6 +11,7 @@ from filelock import FileLock, Timeout
 from dptk.runtime.console import log
 
 _SILENT_SECONDS = 1
+_ATTEMPTS = 5  # a training that ends removes the folder, perhaps just as another opens the lock
 
 
 def _require_flock(folder: Path) -> None:
@@ -23,8 +24,8 @@ def _require_flock(folder: Path) -> None:
 
 
 def _acquire(path: Path) -> FileLock | None:
-    has_spoken = False
-    while True:
+    has_spoken, failures = False, 0
+    while failures < _ATTEMPTS:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             _require_flock(path.parent)
@@ -35,12 +36,10 @@ def _acquire(path: Path) -> FileLock | None:
             if not has_spoken:
                 log.warning(f"{path.parent}: another training is using it; waiting for that one to end")
             has_spoken = True
-        except (OSError, NotImplementedError) as error:
-            was_removed = isinstance(error, FileNotFoundError) and has_spoken  # by the training that has just ended
-            if not was_removed:
-                log.info(f"{path.parent}: cannot be locked, so another training of this model would not wait")
-                return None
-            has_spoken = False
+        except (OSError, NotImplementedError):
+            failures += 1
+    log.info(f"{path.parent}: cannot be locked, so another training of this model would not wait")
+    return None
 
 
 @contextmanager
