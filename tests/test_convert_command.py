@@ -193,3 +193,11 @@ def test_info_counts_a_treebank(dptk):
 def test_info_lists_every_problem_with_its_line(dptk, text, lines):
     problems = json.loads(dptk("info", "-", "--json", stdin=text, status=1).stdout)["problems"]
     assert [int(problem.split(":")[1]) for problem in problems] == lines
+
+
+@pytest.mark.parametrize("target", ["ptb", "tokens"])
+def test_max_length_leaves_out_long_sentences_without_counting_traces(dptk, target):
+    trees = b"(S (-NONE- *) (X a) (X b))\n(S (X c) (X d) (X e))\n(S (X f))\n"
+    result = dptk("convert", "--max-length", 2, "--to", target, stdin=trees)
+    assert dptk("convert", "--to", "tokens", stdin=result.stdout.encode()).stdout == "a b\nf\n"
+    assert "leaving out 1" in result.stderr

@@ -12,9 +12,10 @@ import conllu
 
 from dptk.api.treebank import FilePath, Treebank
 from dptk.config.settings import Settings
+from dptk.formats.lines import Line
 from dptk.formats.reading import Reader
 from dptk.runtime.errors import ConfigError
-from dptk.runtime.threads import available_cpus
+from dptk.runtime.threads import available_cpus, ordered_map
 from dptk.scoring.evaluation import evaluate_files
 from dptk.scoring.names import CONVENTIONS
 from dptk.scoring.report import Report
@@ -24,6 +25,7 @@ from dptk.systems.origin import read_ahead
 from dptk.systems.parsing import parse_stream
 from dptk.systems.registry import model_class, system_config
 from dptk.systems.training import Destination, train_to_file
+from dptk.systems.translating import line_batches
 
 Data = FilePath | Treebank
 Sentences = Treebank | Iterable[conllu.TokenList] | Iterable[Sequence[str]]
@@ -75,6 +77,14 @@ class Model:
         outputs = parse_stream(self._model, batches, threads or available_cpus(), protocol.Extras(), retag)
         text = b"".join(output.text for output in outputs).decode()
         return Treebank(text, "ptb" if text.startswith("(") else "conllu")
+
+    def translate(self, lines: Iterable[str], *, threads: int | None = None) -> list[str]:
+        """For `hiero` and `itg-reorder`: a line of tokens for each line of tokens."""
+        if not isinstance(self._model, protocol.Translator):
+            raise ConfigError(f"a {self._model.config.system} model does not translate; call parse")
+        batches = line_batches(Line(line.split(), f"line {k}") for k, line in enumerate(lines, 1))
+        outputs = ordered_map(self._model.translator(protocol.Extras()), batches, threads or available_cpus())
+        return b"".join(output.text for output in outputs).decode().split("\n")[:-1]
 
     def save(self, path: FilePath) -> None:
         save_model(self._model, os.fspath(path), self._data)

@@ -30,6 +30,7 @@ def _transform(names: str | None, flag: str) -> "Transform | None":
 @click.option("--projectivise", "--projectivize", is_flag=True, help="Lift non-projective arcs.")
 @click.option("--lift-marks/--no-lift-marks", default=True, help="Record each lift in its label. Default: yes.")
 @click.option("--deprojectivise", "--deprojectivize", is_flag=True, help="Lower the arcs marked as lifted.")
+@click.option("--max-length", type=click.IntRange(1), metavar="N", help="Leave out sentences of more than N words.")
 @with_shared_options
 def convert(
     run: Invocation,
@@ -38,6 +39,7 @@ def convert(
     target: str | None,
     transform: str | None,
     undo_transform: str | None,
+    max_length: int | None,
     **flags: bool,
 ) -> None:
     """Convert files, folders or stdin to another format."""
@@ -49,6 +51,7 @@ def convert(
     changes = Changes(
         transform=_transform(transform, "--transform"),
         undo_transform=_transform(undo_transform, "--undo-transform"),
+        max_length=max_length,
         **flags,
     )
     if changes.projectivise and changes.deprojectivise:

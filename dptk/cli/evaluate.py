@@ -3,7 +3,7 @@ from collections.abc import Callable
 import click
 
 from dptk.cli.options import Invocation, with_shared_options
-from dptk.scoring.names import BREAKDOWNS, CONVENTIONS, TABLE_STYLES
+from dptk.scoring.names import BREAKDOWNS, CONVENTIONS, TABLE_STYLES, TOKENISERS
 
 _SCORING_PARAMETERS = (
     click.argument("gold_path", metavar="GOLD"),
@@ -37,6 +37,7 @@ def with_scoring_parameters(function: Callable[..., None]) -> Callable[..., None
     metavar="N",
     help="Resamplings for intervals and p-values. Default: 10000 for several systems, 0 for one.",
 )
+@click.option("--tokeniser", "--tokenizer", type=click.Choice(TOKENISERS), help="sacrebleu's, for mt. Default: none.")
 @click.option("-o", "--output", metavar="FILE", help="Default: stdout.")
 @with_shared_options
 def evaluate(
@@ -49,6 +50,7 @@ def evaluate(
     as_json: bool,
     breakdowns: tuple[str, ...],
     samples: int | None,
+    tokeniser: str | None,
     output: str | None,
 ) -> None:
     """Score parsers' outputs against gold trees."""
@@ -57,7 +59,8 @@ def evaluate(
     from dptk.scoring.report import Report
 
     run.check_unused_settings()
-    report = Report(evaluate_files(run.reader(), gold_path, system_paths, convention, parameter_file), breakdowns)
+    evaluation = evaluate_files(run.reader(), gold_path, system_paths, convention, parameter_file, tokeniser=tokeniser)
+    report = Report(evaluation, breakdowns)
     if samples is None and len(system_paths) > 1:
         samples = 10_000
     if samples:

@@ -47,7 +47,7 @@ def parse(
     """Parse files, folders or stdin with a trained model."""
     from dptk.formats.shards import Shard
     from dptk.systems.model_file import ModelFile
-    from dptk.systems.parsing import parse_shard, parse_stream, write_outputs
+    from dptk.systems.parsing import parse_files, write_outputs
     from dptk.systems.protocol import Extras
 
     if forest and forest == output != "-":
@@ -56,9 +56,5 @@ def parse(
         raise ConfigError("--trace replaces the trees; leave out --kbest, --forest and --confidence")
     model = ModelFile.read(model_path).load(run.defaults, run.overrides)
     extras = Extras(kbest=kbest, confidence=confidence, forest=bool(forest), surprisal=surprisal, trace=trace)
-    reader, paths = run.reader(), inputs or ["-"]
-    if shard:
-        outputs = parse_shard(model, reader, paths, Shard(*shard), run.threads, extras, retag)
-    else:
-        outputs = parse_stream(model, reader.stream(paths), run.threads, extras, retag)
+    outputs = parse_files(model, run.reader(), inputs or ["-"], run.threads, extras, retag, shard and Shard(*shard))
     write_outputs(model, outputs, output, forest)

@@ -31,6 +31,6 @@ def speed(
     from dptk.systems.timing import measure_speed, speed_table
 
     model = ModelFile.read(model_path).load(run.defaults, run.overrides)
-    corpus = run.reader().read(inputs or ["-"])
-    figures = measure_speed(model, corpus, Extras(kbest=kbest, forest=forest), retag, by_length)
+    extras = Extras(kbest=kbest, forest=forest)
+    figures = measure_speed(model, run.reader(), inputs or ["-"], extras, retag, by_length)
     write_text(None, json.dumps(figures, indent=2) + "\n" if as_json else speed_table(figures))

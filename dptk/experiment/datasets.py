@@ -102,6 +102,9 @@ class _Resolver:
         if "to" not in options:
             first = next(Reader(dataset.encoding, dataset.source_format).sources([inputs[0].argument]))
             options["to"] = "ptb" if first.format == "ptb" else "conllu"
+            if dataset.convention == "mt" and first.format != "ptb":
+                cause = "parallel text is not converted, which could shift its lines; give it as UTF-8 tokens"
+                raise self.file.error(cause, "datasets", self.name, split)
         flags = _flags({**options, "encoding": dataset.encoding, "from": dataset.source_format})
         output = f"data.{options['to']}"
         arguments: list[Argument] = ["convert", *inputs, *flags, *reading, "-o", Own(output)]
@@ -117,7 +120,14 @@ class _Resolver:
         if dataset.param:
             scoring += ["--param", self.input(self.expanded(dataset.param, "param"), "param")]
         inputs = {split: [self.input(name, split) for name in names[split]] for split in names}
-        splits = {split: self.converted(split, inputs[split], reading) for split in inputs}
+        are_pairs = dataset.convention == "mt" and any(len(files) > 1 for files in inputs.values())
+        splits: dict[Split, list[Input | Task]] = {}
+        for split, files in inputs.items():
+            if are_pairs and split != "train" and len(files) > 2:
+                cause = "a scored split of parallel text is one file, or [source, target]; join the others"
+                raise self.file.error(cause, "datasets", self.name, split)
+            groups = [[file] for file in files] if are_pairs else [files]
+            splits[split] = [source for group in groups for source in self.converted(split, group, reading)]
         return Data(self.name, splits, reading, scoring)
 
 

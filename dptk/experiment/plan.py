@@ -79,6 +79,11 @@ class Plan:
             raise self.file.error(cause, "datasets", data.name)
         return data.splits[split]
 
+    def _sides(self, run: Run) -> tuple[list[Input | Task], Input | Task]:
+        """What to parse, and what to score against. They differ only for a pair of files of parallel text."""
+        *sources, gold = self._split(run.data, run.split, run.system)
+        return sources or [gold], gold
+
     def _runs_on(self, data: Data) -> Iterator[Run]:
         shared = configs.dataset_assignments(self.file, data.name, self._bases)
         for name, system in self.file.experiment.systems.items():
@@ -101,10 +106,10 @@ class Plan:
         if dev and (dev in data.splits or dev != "dev"):
             sources += [("--dev", source) for source in self._split(data, dev, name)]
         arguments: list[Argument] = ["train", Own("config.yaml"), *(part for pair in sources for part in pair)]
-        arguments += [*data.reading, "-o", Own(_MODEL), "--resume"]
+        arguments += [*data.reading, "-o", Own(_MODEL), "--resume", "--force"]
         text = yaml.safe_dump(config.model_dump(mode="json"), sort_keys=False, allow_unicode=True)
         named = [self.graph.input(file) for file in configs.files_named(config)]
-        task = self.graph.draft("train", title, [*arguments, "--force"], _MODEL, {"config.yaml": text}, named)
+        task = self.graph.draft("train", title, arguments, _MODEL, {"config.yaml": text}, named)
         # A fold goes into the training's checkpoint, where the training finds it.
         folds = [
             replace(
@@ -112,7 +117,7 @@ class Plan:
                 kind="fold",
                 title=f"{title} fold={fold}",
                 folder=task.folder.with_name(f"{task.key}-fold{fold}"),
-                arguments=(*task.arguments[:-1], f"--fold={fold}"),
+                arguments=(*task.arguments, f"--fold={fold}"),
                 output=None,
             )
             for fold in range(1, fold_count(config) + 1)
@@ -141,7 +146,7 @@ class Plan:
 
     def _parse(self, run: Run, flags: Sequence[str], shards: int) -> Task:
         assert run.model
-        arguments: list[Argument] = ["parse", run.model, *self._split(run.data, run.split, run.system)]
+        arguments: list[Argument] = ["parse", run.model, *self._sides(run)[0]]
         arguments += [*run.data.reading, *flags]
         whole = self.graph.draft("parse", run.title, arguments, _OUTPUT)
         if shards == 1:
@@ -174,7 +179,7 @@ class Plan:
 
     def _measure(self, run: Run, reports: Sequence[Report]) -> None:
         system, data = self.file.experiment.systems[run.system], run.data
-        gold = self._split(data, run.split, run.system)
+        sources, gold = self._sides(run)
         compared = [peer for name in system.oracle for peer in self._peers(run, name, "oracle")] or [run]
         if system.baseline:
             compared.insert(0, self._baseline(run, system.baseline))
@@ -183,13 +188,13 @@ class Plan:
         declared = *self.file.experiment.tables.values(), *self.file.experiment.plots.values()
         broken_down = [report for report in declared if report.by and report.covers(data.name, run.system, run.split)]
         breakdowns = sorted({f"--by={report.by}" for report in broken_down if kind == "eval"})
-        arguments: list[Argument] = [kind, *gold, *(peer.output for peer in compared if peer.output)]
+        arguments: list[Argument] = [kind, gold, *(peer.output for peer in compared if peer.output)]
         arguments += [*data.reading, *data.scoring, *breakdowns, "--json"]
         run.measures["scores"] = self._add(kind, run.title, arguments, _FIGURES)
         if run.model and any(figure.startswith(MODEL_PREFIX) for report in reports for figure in report.figures):
             run.measures["model"] = self._add("info", run.title, ["info", run.model, "--json"], _FIGURES)
         if run.model and any(map(_shows_speed, reports)):
-            arguments = ["speed", run.model, *gold, *data.reading, *run.parse_flags, "--json"]
+            arguments = ["speed", run.model, *sources, *data.reading, *run.parse_flags, "--json"]
             arguments += ["--by-length"] * any(
                 report.by == "sentence-length" for report in filter(_shows_speed, broken_down)
             )

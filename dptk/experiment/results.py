@@ -12,7 +12,7 @@ from dptk.experiment.plan import MODEL_PREFIX, Plan, Run, spelt
 from dptk.experiment.schema import Report
 from dptk.experiment.tasks import Task
 
-_MAIN_SCORES = "uas", "las", "recall", "precision", "f1"
+_MAIN_SCORES = "uas", "las", "recall", "precision", "f1", "bleu", "ribes", "per"
 
 
 @dataclass

@@ -27,6 +27,7 @@ class Changes:
     deprojectivise: bool = False
     transform: Transform | None = None
     undo_transform: Transform | None = None
+    max_length: int | None = None
 
     @property
     def transforms_trees(self) -> bool:
@@ -49,6 +50,7 @@ class Converter:
     changes: Changes = field(default_factory=Changes)
     sentences: int = 0
     moved_arcs: int = 0
+    too_long: int = 0
     lost: dict[str, None] = field(default_factory=dict)  # an ordered set
 
     def convert(self, sources: Iterable[Source], stream: BinaryIO) -> None:
@@ -58,6 +60,9 @@ class Converter:
         for source in sources:
             if source.format == "ptb" or self.changes.transforms_trees:
                 for tree in source.trees():
+                    if self.changes.max_length and len(tree.words()) > self.changes.max_length:
+                        self.too_long += 1
+                        continue
                     stream.write(write_trees([self.changes.clean(tree, source.name)]))
                     self.sentences += 1
             else:
@@ -66,13 +71,21 @@ class Converter:
     def report(self) -> None:
         warn_of_losses(self.lost, self.target)
         moved = f", moving {counted(self.moved_arcs, 'arc')}" if self.moved_arcs else ""
-        log.info(f"converted {counted(self.sentences, 'sentence')} to {self.target}{moved}")
+        left_out = f", leaving out {self.too_long:,} longer than {self.changes.max_length}" if self.too_long else ""
+        log.info(f"converted {counted(self.sentences, 'sentence')} to {self.target}{moved}{left_out}")
 
     def _batches(self, sources: Iterable[Source]) -> Iterator[Corpus]:
         for source in sources:
             if source.format == "ptb":
                 self.lost["phrase structure"] = None
-            yield from source.batches()
+            yield from map(self._short_enough, source.batches())
+
+    def _short_enough(self, batch: Corpus) -> Corpus:
+        if not self.changes.max_length or batch.longest <= self.changes.max_length:
+            return batch
+        kept = np.flatnonzero(batch.lengths <= self.changes.max_length)
+        self.too_long += len(batch) - len(kept)
+        return batch.select(kept)
 
     def _write_batches(self, sources: Iterable[Source], stream: BinaryIO) -> None:
         batches = self._batches(sources)

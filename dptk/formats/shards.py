@@ -32,7 +32,7 @@ class ShardInput(NamedTuple):
     needs_graph: bool  # see `formats.enhanced`
 
 
-def _can_be_read_again(name: str) -> bool:
+def can_be_read_again(name: str) -> bool:
     path = Path(split_selection(name)[0])
     return name != STDIN and (path.is_file() or path.is_dir())
 
@@ -42,7 +42,7 @@ def _count(reader: Reader, paths: Sequence[str]) -> tuple[int, bool, Iterator[Co
     words, is_enhanced, needs_graph = 0, None, False
     again: list[Iterator[Corpus]] = []
     for path in paths:
-        spool = None if _can_be_read_again(path) else Spool()
+        spool = None if can_be_read_again(path) else Spool()
         for batch in reader.stream([path]):
             words += batch.word_count
             if is_enhanced is None:

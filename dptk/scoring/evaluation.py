@@ -23,6 +23,7 @@ from dptk.scoring.candidates import ForestInput, best_parses
 from dptk.scoring.evalb_parameters import DEFAULT_PARAMETERS, Parameters, read_parameters
 from dptk.scoring.measures import Comparison
 from dptk.scoring.ranked_trees import best_of_ranked
+from dptk.scoring.translation import Translations
 
 Named = tuple[str, Iterable[Source]]
 SystemInput = tuple[str, Iterable[Source] | ForestInput]
@@ -30,7 +31,7 @@ SystemInput = tuple[str, Iterable[Source] | ForestInput]
 
 class Evaluation(Protocol):
     convention: str
-    settings: Mapping[str, int]  # what a reader of the scores needs to know, beside the convention
+    settings: Mapping[str, int | str]  # what a reader of the scores needs to know, beside the convention
     headline: Sequence[str]  # the measures that are tested for significance and broken down by sentence
     names: list[str]
     sizes: list[Mapping[str, float]]  # of each system that is a forest or a k-best list
@@ -52,7 +53,7 @@ class _Dependencies:
     def __init__(self, gold_input: Named, systems: Iterable[SystemInput], convention: str, choose: bool) -> None:
         self.sizes: list[Mapping[str, float]] = []
         self.convention = convention
-        self.settings: Mapping[str, int] = {}
+        self.settings: Mapping[str, int | str] = {}
         gold = corpus_of(gold_input[1])
         require_trees(gold)
         if len(gold) and convention == "ptb" and scored_words(gold, convention).all():
@@ -88,7 +89,7 @@ class _Constituents:
     headline: Sequence[str] = ("recall", "precision", "f1")
 
     def __init__(self, gold_input: Named, systems: Iterable[Named], parameters: Parameters, choose: bool) -> None:
-        self.settings: Mapping[str, int] = {"cutoff_length": parameters.cutoff_length}
+        self.settings: Mapping[str, int | str] = {"cutoff_length": parameters.cutoff_length}
         gold = list(chain.from_iterable(placed_tree_lines(gold_input[1])))
         self.names: list[str] = []
         self.comparisons: list[BracketComparison] = []
@@ -136,6 +137,7 @@ def evaluate_files(
     convention: str | None = None,
     parameter_file: str | None = None,
     choose: bool = False,
+    tokeniser: str | None = None,
 ) -> Evaluation:
     """Without a convention, bracketed trees on both sides get `evalb` and anything else `ud`.
 
@@ -143,6 +145,11 @@ def evaluate_files(
     """
     if parameter_file and convention not in (None, "evalb"):
         raise ConfigError(f"--param is for the convention evalb, not {convention}; drop one of them")
+    if convention == "mt":
+        gold_input, *outputs = [(source_name(path), reader.sources([path])) for path in (gold_path, *system_paths)]
+        return Translations(gold_input, outputs, tokeniser or "none")
+    if tokeniser:
+        raise ConfigError("--tokeniser is for translations; add --convention mt, or drop it")
     parameters = read_parameters(parameter_file) if parameter_file else DEFAULT_PARAMETERS
     gold_format, gold = first_format(reader.sources([gold_path]))
     if any(map(is_forest_file, system_paths)):

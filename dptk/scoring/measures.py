@@ -1,4 +1,4 @@
-"""Every score is a ratio of two sums over sentences. Subsets, oracles and resampling all follow from that."""
+"""Every score is a function of sums over sentences. Subsets, oracles and resampling all follow from that."""
 
 from collections.abc import Callable, Mapping, Sequence
 from itertools import pairwise
@@ -14,13 +14,19 @@ Row = dict[str, str | float | None]
 
 
 class Measure(NamedTuple):
-    """`scale * sum(part) / sum(whole)`, with an element for each sentence. Without `whole`, a count."""
+    """`scale * sum(part) / sum(whole)`, with an element for each sentence. Without `whole`, a count.
+
+    With a `formula`, `part` has a row for each sentence, and the score is the formula of their sum.
+    """
 
     part: Numbers
     whole: Numbers | None = None
     scale: int = 100
+    formula: Callable[[Numbers], Numbers] | None = None
 
     def value(self, sentences: Flags | slice = slice(None)) -> float:
+        if self.formula:
+            return float(self.formula(self.part[sentences].sum(axis=0)))
         part = self.part[sentences].sum().item()
         if self.whole is None:
             return int(part)
@@ -28,6 +34,8 @@ class Measure(NamedTuple):
         return self.scale * (part / whole) if whole else 0.0
 
     def by_sentence(self) -> Numbers:
+        if self.formula:
+            return self.formula(self.part)
         return self.part if self.whole is None else self.scale * quotients(self.part, self.whole)
 
     def only(self, sentences: Flags) -> "Measure":

@@ -1,6 +1,7 @@
 """The choices that `eval` offers. The command line imports this at start-up, so it imports nothing."""
 
-CONVENTIONS = ("ud", "conllx", "conll07", "ptb", "evalb")
+CONVENTIONS = ("ud", "conllx", "conll07", "ptb", "evalb", "mt")
+TOKENISERS = ("none", "13a", "intl", "char", "zh")  # those of sacrebleu that need no download
 BREAKDOWNS = (
     *("label", "confusion", "tag", "arc-length", "sentence-length"),
     *("crossing", "coordination", "root-grandchild", "sentence"),

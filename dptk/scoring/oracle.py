@@ -20,6 +20,6 @@ def oracle_measures(candidates: Sequence[Comparison], choices: Longs) -> dict[st
 
     measures = {}
     for name, first in candidates[0].measures.items():
-        parts, wholes, _ = zip(*(candidate.measures[name] for candidate in candidates), strict=True)
-        measures[name] = Measure(chosen(parts), None if first.whole is None else chosen(wholes), first.scale)
+        parts, wholes, *_ = zip(*(candidate.measures[name] for candidate in candidates), strict=True)
+        measures[name] = first._replace(part=chosen(parts), whole=None if first.whole is None else chosen(wholes))
     return measures

@@ -23,8 +23,10 @@ from dptk.scoring.tables import Cell, Probability, Table, render
 _SENTENCE_LENGTHS = (1, 11, 21, 31, 41, 51)
 _SHOWN_FOR_ARCS = ("uas", "las", "complete", "root", "label_accuracy", "mean_uas", "mean_las", "clas", "mlas", "blex")
 _SHOWN_FOR_BRACKETS = ("recall", "precision", "f1", "complete", "tagging_accuracy")
+_SHOWN_FOR_TRANSLATIONS = ("bleu", "ribes", "per", "complete", "length_ratio")
+_SHOWN = {"evalb": _SHOWN_FOR_BRACKETS, "mt": _SHOWN_FOR_TRANSLATIONS}
 _TITLES = {
-    **{name: name.upper() for name in ("uas", "las", "clas", "mlas", "blex", "f1")},
+    **{name: name.upper() for name in ("uas", "las", "clas", "mlas", "blex", "f1", "bleu", "ribes", "per")},
     **{"label_accuracy": "LA", "mean_uas": "mean-UAS", "mean_las": "mean-LAS", "tokens": "words"},
 }
 _CAPTIONS = {
@@ -132,7 +134,7 @@ class Report:
 
     def _scores(self) -> Table:
         first = self.results[0].scores
-        keys = [key for key in (_SHOWN_FOR_ARCS if "uas" in first else _SHOWN_FOR_BRACKETS) if key in first]
+        keys = [key for key in _SHOWN.get(self.evaluation.convention, _SHOWN_FOR_ARCS) if key in first]
         return self._table(
             f"{counted(int(first['tokens']), 'word')}, {counted(int(first['sentences']), 'sentence')}",
             ["system", *map(_title, keys)],

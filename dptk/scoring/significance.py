@@ -13,13 +13,15 @@ _TIE = 1e-9  # differences this close are equal, whatever order their sums were 
 
 
 def _table(measures: Sequence[Measure]) -> Doubles:
-    """[sentence, 2 * measure]: the scaled parts, then the wholes."""
-    columns = [m.scale * m.part for m in measures] + [m.whole for m in measures if m.whole is not None]
-    return np.column_stack(columns).astype(np.float64)
+    """[sentence, column]: for each measure its statistics, or its scaled part and its whole."""
+    columns = [(m.part,) if m.whole is None else (m.scale * m.part, m.whole) for m in measures]
+    return np.column_stack([column for group in columns for column in group]).astype(np.float64)
 
 
-def _scores(sums: Doubles) -> Doubles:
-    return quotients(*np.split(sums, 2, axis=-1))
+def _scores(measures: Sequence[Measure], sums: Doubles) -> Doubles:
+    ends = np.cumsum([m.part.shape[1] if m.formula else 2 for m in measures])
+    groups = zip(measures, np.split(sums, ends[:-1], axis=-1), strict=True)
+    return np.stack([m.formula(own) if m.formula else quotients(own[..., 0], own[..., 1]) for m, own in groups], -1)
 
 
 def _batch_sizes(samples: int, sentences: int) -> Iterator[int]:
@@ -35,7 +37,7 @@ def confidence_intervals(measures: Sequence[Measure], samples: int, seed: int) -
         drawn = random.integers(max(sentences, 1), size=(size, sentences)) + sentences * np.arange(size)[:, None]
         sums.append(np.bincount(drawn.ravel(), minlength=drawn.size).reshape(drawn.shape).astype(float) @ table)
     tail = (100 - CONFIDENCE) / 2
-    return np.percentile(_scores(np.concatenate(sums)), [tail, 100 - tail], axis=0).T
+    return np.percentile(_scores(measures, np.concatenate(sums)), [tail, 100 - tail], axis=0).T
 
 
 def paired_p_values(first: Sequence[Measure], second: Sequence[Measure], samples: int, seed: int) -> Doubles:
@@ -43,8 +45,9 @@ def paired_p_values(first: Sequence[Measure], second: Sequence[Measure], samples
     tables, random = (_table(first), _table(second)), np.random.default_rng(seed)
     sums, change = (tables[0].sum(axis=0), tables[1].sum(axis=0)), tables[1] - tables[0]
     change = change[change.any(axis=1)]
-    observed, as_large = np.abs(_scores(sums[0]) - _scores(sums[1])), np.zeros(len(first))
+    observed, as_large = np.abs(_scores(first, sums[0]) - _scores(first, sums[1])), np.zeros(len(first))
     for size in _batch_sizes(samples, len(change)):
         swapped = random.integers(2, size=(size, len(change)), dtype=np.bool_).astype(float) @ change
-        as_large += (np.abs(_scores(sums[0] + swapped) - _scores(sums[1] - swapped)) >= observed - _TIE).sum(axis=0)
+        gaps = np.abs(_scores(first, sums[0] + swapped) - _scores(first, sums[1] - swapped))
+        as_large += (gaps >= observed - _TIE).sum(axis=0)
     return (as_large + 1) / (samples + 1)

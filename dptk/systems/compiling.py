@@ -20,7 +20,7 @@ from dptk.scoring.names import BREAKDOWNS
 from dptk.scoring.report import Report
 from dptk.systems.combining import combine_files
 from dptk.systems.model_file import ModelFile, save_model
-from dptk.systems.parsing import parse_stream, write_outputs
+from dptk.systems.parsing import parse_files, write_outputs
 from dptk.systems.protocol import Extras, Model, TrainingJob
 from dptk.systems.registry import model_class
 from dptk.systems.reranking import RerankingModel, rerank_stream
@@ -71,7 +71,7 @@ def _rehearse_parsing(model: Model, extras: Extras, sample: Sample, folder: Path
     reader, output, forest = Reader(), str(folder / "output"), str(folder / "forest") if extras.forest else None
 
     def parse(name: str) -> None:
-        write_outputs(model, parse_stream(model, reader.stream([folder / name]), 1, extras), output, forest)
+        write_outputs(model, parse_files(model, reader, [str(folder / name)], 1, extras), output, forest)
 
     try:
         parse(sample.inputs[0])

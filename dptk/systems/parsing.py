@@ -14,7 +14,8 @@ from dptk.formats.sink import open_output
 from dptk.runtime.console import counted, log, progress
 from dptk.runtime.errors import ConfigError
 from dptk.runtime.threads import ordered_map
-from dptk.systems.protocol import Extras, Incremental, Model, Output
+from dptk.systems.protocol import Extras, Incremental, Model, Output, Translator
+from dptk.systems.translating import translate_files
 
 _CHANCE = 1e-3  # a column counts as missing if so many empty fields were less likely than this in training
 
@@ -47,6 +48,11 @@ def _warning_of_empty_columns(model: Model, batches: Iterable[Corpus]) -> Iterat
         yield batch
 
 
+def _check_retag(model: Model, retag: bool) -> None:
+    if retag and not model.tagger:
+        raise ConfigError("--retag needs a model with a tagger; train one of fast, balanced, accurate or tagger")
+
+
 def parse_stream(
     model: Model,
     batches: Iterator[Corpus],
@@ -56,8 +62,7 @@ def parse_stream(
     needs_graph: bool | None = None,
 ) -> Iterator[Output]:
     """The parsed batches, in order. `needs_graph` is for batches that are only a part of the input."""
-    if retag and not model.tagger:
-        raise ConfigError("--retag needs a model with a tagger; train one of fast, balanced, accurate or tagger")
+    _check_retag(model, retag)
 
     def complete(batch: Corpus) -> Corpus:
         return model.tagger.complete(batch, retag) if model.tagger else batch
@@ -75,10 +80,21 @@ def parse_stream(
     return ordered_map(lambda batch: write(complete(batch)), _warning_of_empty_columns(model, batches), threads)
 
 
-def parse_shard(
-    model: Model, reader: Reader, paths: Sequence[str], shard: Shard, threads: int, extras: Extras, retag: bool = False
+def parse_files(
+    model: Model,
+    reader: Reader,
+    paths: Sequence[str],
+    threads: int,
+    extras: Extras,
+    retag: bool = False,
+    shard: Shard | None = None,
 ) -> Iterator[Output]:
-    """The part of `parse_stream`'s output that falls to one shard of the input."""
+    """The output for the files, or the part of it that falls to one shard."""
+    if isinstance(model, Translator):
+        _check_retag(model, retag)
+        return translate_files(model, reader, paths, threads, extras, shard)
+    if shard is None:
+        return parse_stream(model, reader.stream(paths), threads, extras, retag)
     batches, sentences_before, needs_graph = read_shard(reader, paths, shard)
     outputs = parse_stream(model, batches, threads, extras, retag, needs_graph)
     if not (extras.surprisal and sentences_before):

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, NamedTuple, Protocol, runtime_checkable
 from dptk.config.schema import SystemConfig
 from dptk.corpus.corpus import Column, Corpus
 from dptk.features.weights import Tensors
+from dptk.formats.lines import Line
 from dptk.formats.reading import Reader
 from dptk.runtime.errors import ConfigError
 from dptk.tagging.tagger import Tagger
@@ -65,6 +66,16 @@ class Folded(Protocol):
 
     def train_fold(self, config: Any, job: TrainingJob, number: int) -> None:
         """Put this fold, counted from 1, in the checkpoint."""
+
+
+@runtime_checkable
+class Translator(Protocol):
+    """What a model adds if it turns lines of tokens into lines of tokens. Its `writer` is not used."""
+
+    def read_input(self, reader: Reader, paths: Sequence[str]) -> Iterator[Line]: ...
+
+    def translator(self, extras: Extras) -> Callable[[Sequence[Line]], Output]:
+        """Like `Model.writer`. The output has a line for each line, a blank one for a blank one."""
 
 
 class Model(Protocol):
