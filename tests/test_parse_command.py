@@ -12,7 +12,7 @@ import safetensors.numpy
 from support import DEV, TEST, TRAIN, command, conllu_text, heads_of, is_tree, run_process
 
 from dptk.formats import source
-from dptk.systems.container import read_container, write_container
+from dptk.runtime.container import read_container, write_container
 
 ENHANCED = """\
 # sent_id = e{0}

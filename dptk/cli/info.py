@@ -17,7 +17,7 @@ def _describe(run: Invocation, subject: str | None) -> dict[str, Any]:
         return {name: Settings.load(name).values["description"] for name in preset_names()}
     from dptk.formats.folders import split_selection
     from dptk.formats.survey import describe_treebank
-    from dptk.systems.container import looks_like_container
+    from dptk.runtime.container import looks_like_container
     from dptk.systems.describing import describe_config, describe_model
     from dptk.systems.registry import system_config
 
