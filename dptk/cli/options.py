@@ -3,9 +3,10 @@
 The option `--name` of a command has the key `command.name`. Most shared options have top-level keys.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import wraps
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -76,16 +77,21 @@ class Invocation:
 
         for settings in (self.defaults, self.overrides):
             for key, _ in settings.leaves():
-                known = list(option_keys()) + (_system_keys() if settings is self.defaults else [])
-                if dotted(key) not in known and not (key[0] in known and key[0] in _OPEN_SECTIONS):
+                known: list[str] = []
+                for more in chain([option_keys()], _system_keys() if settings is self.defaults else []):
+                    known += more
+                    if dotted(key) in known or (key[0] in known and key[0] in _OPEN_SECTIONS):
+                        break
+                else:
                     raise ConfigError(unknown_key(dotted(key), known), settings.origin(key))
 
 
-def _system_keys() -> list[str]:
+def _system_keys() -> Iterator[Iterable[str]]:
+    """Of one system after another, so that those after the one that knows a key are never imported."""
     from dptk.config.settings import schema_keys
     from dptk.systems.registry import SYSTEMS, model_class
 
-    return [key for system in SYSTEMS for key in schema_keys(model_class(system).config_class)]
+    return (schema_keys(model_class(system).config_class) for system in SYSTEMS)
 
 
 def _keyed_options(command: click.Command) -> dict[str, click.Option]:

@@ -6,10 +6,9 @@ from concurrent.futures import Executor
 from contextlib import AbstractContextManager
 from pathlib import Path
 
-from filelock import FileLock
-
 from dptk.experiment.executors import default_jobs, execute, local_executor
 from dptk.experiment.loading import MAIN_REPORT, ExperimentFile
+from dptk.experiment.locking import turn_in
 from dptk.experiment.plan import Plan
 from dptk.experiment.publishing import write_plots, write_runs_and_record, write_tables
 from dptk.experiment.results import Results
@@ -74,7 +73,7 @@ class Runner:
         with place as executor:
             failures = execute(self.pending, executor, task_threads)
         results = Results(self.plan)
-        with FileLock(self.plan.graph.root / "lock"):  # the files of one run, not a mixture of two
+        with turn_in(self.plan.graph.root):  # the files of one run, not a mixture of two
             tables = write_tables(results, self.tables, self.folder)
             write_runs_and_record(results, failures, self.folder)
             write_plots(results, self.plots, self.folder)

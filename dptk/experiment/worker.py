@@ -13,8 +13,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import BinaryIO
 
-from filelock import FileLock, Timeout
-
+from dptk.experiment.locking import turn_in
 from dptk.experiment.tasks import JOIN, PACKAGE, Task, checksum, code_version, stamp
 from dptk.formats.sink import write_text
 from dptk.runtime.atomic import atomic_write
@@ -70,8 +69,8 @@ def _run_command(task: Task, threads: int, stdout: BinaryIO | None) -> float | N
     return seconds
 
 
-def _produce(task: Task, threads: int) -> None:
-    for draft in task.folder.glob(".*.part"):  # of an attempt that was killed
+def _produce(task: Task, threads: int, is_alone: bool) -> None:
+    for draft in task.folder.glob(".*.part") if is_alone else ():  # of an attempt that was killed
         draft.unlink(missing_ok=True)
     for path, text in task.files.items():
         write_text(path, text)
@@ -103,15 +102,12 @@ def perform(task: Task, threads: int) -> str | None:
         return f"a worker cannot see {task.folder.parent}; put the output folder on a shared disk"
     try:
         task.folder.mkdir(exist_ok=True)
-        while not stopping.is_set():
-            try:
-                with FileLock(task.folder / "lock", timeout=0.5):
-                    if not task.receipt():
-                        _produce(task, threads)
-                    return None
-            except Timeout:
-                continue
-        return TERMINATED
+        with turn_in(task.folder, stopping.is_set) as is_alone:
+            if stopping.is_set():
+                return TERMINATED
+            if not task.receipt():
+                _produce(task, threads, is_alone)
+        return None
     except DataError as error:
         return str(error)
     except OSError as error:

@@ -14,7 +14,7 @@ _SILENT_SECONDS = 1
 _ATTEMPTS = 5  # a training that ends removes the folder, perhaps just as another opens the lock
 
 
-def _require_flock(folder: Path) -> None:
+def require_flock(folder: Path) -> None:
     """Without flock, filelock may let a file's existence be the lock, and that would outlive a killed job."""
     if os.name == "posix":
         import fcntl
@@ -28,7 +28,7 @@ def _acquire(path: Path) -> FileLock | None:
     while failures < _ATTEMPTS:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            _require_flock(path.parent)
+            require_flock(path.parent)
             lock = FileLock(path)
             lock.acquire(_SILENT_SECONDS)
             return lock
