@@ -188,3 +188,14 @@ def test_an_existing_path_wins(dptk, write):
     write("ud/en_ewt/test", DEV)
     assert not is_treebank_name("ud/en_ewt/test")
     assert dptk("convert", "ud/en_ewt/test").stdout == DEV
+
+
+def test_an_experiment_fetches_what_it_names(dptk, server, write):
+    datasets = "{whole: {treebank: ud/en_ewt}, parts: {train: ud/en_ewt/dev, test: ud/en_ewt}}"
+    result = dptk("run", write("e.yaml", f"datasets: {datasets}\nsystems: {{s: {{config: fast}}}}"), "--dry-run")
+    commands = [line for line in result.stdout.splitlines() if "dptk train" in line]
+    assert [line.split("--train ")[1].split()[0].rpartition("/")[2] for line in commands] == [
+        "train.conllu",
+        "dev.conllu",
+    ]
+    assert "test.conllu" in result.stdout and "CC BY-SA 4.0" in result.stderr and len(server.requests) == 1

@@ -102,8 +102,10 @@ def test_the_paired_test_equals_all_swaps(dptk, write):
 
 
 def test_files_of_different_lengths_are_refused(dptk, write):
-    result = dptk("eval", write("gold", "a\nb\n\n"), write("output", "a\nb\n"), "--convention", "mt", status=1)
+    result = dptk("eval", write("gold", "a\nb\nc\n"), write("output", "a\nb\n"), "--convention", "mt", status=1)
     assert "gold:3:" in result.stderr and "has 2 lines" in result.stderr
+    for gold, output in (("a\nb\n \n", "a\nb\n"), ("a\nb\n", "a\nb\n\n")):
+        assert scores(dptk, write("gold", gold), write("output", output))["complete"] == 100
 
 
 def test_parallel_text_is_a_pair_of_files_or_lines_of_pairs(write):

@@ -60,7 +60,7 @@ def _draw_lines(axes: Axes, rows: Sequence[Row], report: PlotReport, x: str, y: 
         means, spreads = [row.mean(y) or 0 for row in line], [row.spread(y) or 0 for row in line]
         handles.append(axes.errorbar(positions, means, spreads, marker=marker, markersize=4, linewidth=1))
     axes.set(xlabel=x, ylabel=y)
-    axes.legend(handles, list(lines), fontsize=8, frameon=False)
+    axes.legend(handles, list(lines), fontsize=8, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     for axis, is_log in ((axes.xaxis, report.log_x and is_numeric), (axes.yaxis, report.log_y)):
         if is_log:
             axes.set(**{f"{'x' if axis is axes.xaxis else 'y'}scale": "log"})

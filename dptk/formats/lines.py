@@ -80,6 +80,14 @@ def require_same_length(first: Sequence[Line], second: Sequence[Line], first_nam
         raise DataError(f"{cause}; they must match line by line", surplus.where)
 
 
+def matched(first: list[Line], second: list[Line], first_name: str, second_name: str) -> list[Pair]:
+    """Line by line. The longer file may end in blank lines that the other lacks."""
+    common = min(len(first), len(second))
+    if any(line.tokens for line in (*first[common:], *second[common:])):
+        require_same_length(first, second, first_name, second_name)
+    return list(zip(first, second, strict=False))
+
+
 def read_parallel(reader: Reader, paths: Iterable[str | Path]) -> list[Pair]:
     """Each path holds `source ||| target` lines, or else sources, whose targets are in the next path."""
     pairs: list[Pair] = []
@@ -88,8 +96,7 @@ def read_parallel(reader: Reader, paths: Iterable[str | Path]) -> list[Pair]:
         if SEPARATOR in next((line.tokens for line in lines if line.tokens), ()):
             pairs += map(_sides, lines)
         elif following := next(files, None):
-            require_same_length(lines, following[1], name, following[0])
-            pairs += zip(lines, following[1], strict=True)
+            pairs += matched(lines, following[1], name, following[0])
         else:
             advice = f"name the target side's file after it, or write 'source {SEPARATOR} target' lines"
             raise ConfigError(f"this is only one side of a parallel text; {advice}", name)

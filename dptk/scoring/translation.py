@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from dptk.formats.lines import Line, lines_of, require_same_length, side_of
+from dptk.formats.lines import Line, lines_of, matched, side_of
 from dptk.formats.reading import Source
 from dptk.runtime.arrays import Doubles, Longs
 from dptk.runtime.errors import ConfigError
@@ -143,13 +143,15 @@ class Translations:
             return [split(" ".join(line.tokens)).split() for line in lines]
 
         references = _references(gold[1])
+        while references and not references[-1].tokens:  # or the number of sentences would depend on the system
+            references.pop()
         self.settings: Mapping[str, int | str] = {"tokeniser": tokeniser}
         self.names: list[str] = []
         self.comparisons: list[TranslationComparison] = []
         self._outputs: list[list[Line]] = []
         for name, sources in systems:
-            self._outputs.append([line for source in sources for line in lines_of(source)])
-            require_same_length(references, self._outputs[-1], gold[0], name)
+            lines = [line for source in sources for line in lines_of(source)]
+            self._outputs.append([output for _, output in matched(references, lines, gold[0], name)])
             self.names.append(name)
             self.comparisons.append(TranslationComparison(tokenised(references), tokenised(self._outputs[-1])))
         self.sizes: list[Mapping[str, float]] = [{} for _ in self.names]
