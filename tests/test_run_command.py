@@ -111,9 +111,11 @@ def test_a_failed_task_does_not_lose_the_others(dptk, finished, write, tmp_path)
     shutil.copytree(finished, out := tmp_path / "out", symlinks=True)
     broken = write("broken.conllu", "1\ta\t_\tX\t_\t_\t7\tdep\t_\t_\n\n")
     datasets = {"bad": {"train": str(broken), "test": str(TEST)}, "good": {"train": str(DEV), "test": str(TEST)}}
+    stale = write("out/runs/bad/sr/seed1.test.conllu", "from an earlier run")
     systems = {"sr": {**QUICK, "parse": {"set": {"search.beam": 1}}}}
     result = dptk("run", write("e.yaml", experiment_text(datasets=datasets, systems=systems)), "-o", out, status=1)
     assert f"{broken}:1" in result.stderr and "1 task failed, and 2 could not start" in result.stderr
+    assert not stale.exists() and (out / "runs/good/sr/seed1.test.conllu").exists()
     bad, good = rows_in(out)
     assert (bad["seeds"], bad["uas"], good["seeds"]) == (0, None, 1) and good["uas"] > 30
     assert sorted(task["state"] for task in record_in(out)["tasks"].values())[-3:] == ["failed", "not run", "not run"]

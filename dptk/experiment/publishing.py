@@ -80,7 +80,6 @@ def _copy(source: Path, target: Path) -> None:
 
 def _link(source: Path, target: Path) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
-    target.unlink(missing_ok=True)
     with suppress(OSError):  # not every file system has links, and the record names the model too
         target.symlink_to(os.path.relpath(source, target.parent))
 
@@ -88,6 +87,8 @@ def _link(source: Path, target: Path) -> None:
 def _publish_run(run: Run, results: Results, folder: Path) -> dict[str, Any]:
     entry = {"dataset": run.data.name, "system": run.system, "split": run.split, "grid": run.point, "seed": run.seed}
     place = folder / "runs" / _file_name(run.data.name) / _file_name(",".join([run.system, *describe(run.point)]))
+    for earlier in (place / f"seed{run.seed}.dptk", *place.glob(f"seed{run.seed}.{run.split}.*")):
+        earlier.unlink(missing_ok=True)  # or another config's file would pass for that of a task that failed
     if run.model and run.model.output and run.model.key in results.receipts:
         _link(run.model.output, place / f"seed{run.seed}.dptk")
         entry["model"] = str(run.model.output.relative_to(folder))
