@@ -6,6 +6,13 @@ from dptk.cli.options import Invocation, with_shared_options
 
 @click.command()
 @with_scoring_parameters
+@click.option(
+    "--derivations",
+    type=click.IntRange(1, 10_000),
+    default=100,
+    metavar="N",
+    help="Count the distinct trees among a forest's N best derivations. Default: 100.",
+)
 @click.option("-o", "--output", metavar="FILE", help="Write the chosen parses; with -, in place of the scores.")
 @with_shared_options
 def oracle(
@@ -16,6 +23,7 @@ def oracle(
     parameter_file: str | None,
     style: str,
     as_json: bool,
+    derivations: int,
     output: str | None,
 ) -> None:
     """Score the best parse of each sentence among parsers' outputs, k-best lists or forests."""
@@ -26,7 +34,9 @@ def oracle(
     from dptk.scoring.report import Report
 
     run.check_unused_settings()
-    evaluation = evaluate_files(run.reader(), gold_path, system_paths, convention, parameter_file, choose=True)
+    evaluation = evaluate_files(
+        run.reader(), gold_path, system_paths, convention, parameter_file, choose=True, derivations=derivations
+    )
     choices = best_candidates(evaluation.comparisons)
     if output:
         with open_output(output) as stream:

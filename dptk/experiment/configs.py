@@ -50,10 +50,16 @@ def base_settings(file: ExperimentFile, system: str) -> Settings:
     return Settings({key: value for key, value in loaded.values.items() if key not in _SET_BY_THE_RUN}, loaded.origins)
 
 
+def _keys_of(config: SystemConfig) -> set[str]:
+    """Without those of a part that it lacks, such as a tagger."""
+    absent = tuple(f"{name}." for name, value in config if value is None)
+    return {key for key in schema_keys(type(config)) if not key.startswith(absent)}
+
+
 def dataset_assignments(file: ExperimentFile, dataset: str, bases: dict[str, Settings]) -> dict[str, list[Assignment]]:
     """For each system, those of the data set's keys that it has."""
     assignments = file.flattened(file.experiment.datasets[dataset].set, "datasets", dataset, "set")
-    known = {name: set(schema_keys(type(system_config(base)))) for name, base in bases.items()} if assignments else {}
+    known = {name: _keys_of(system_config(base)) for name, base in bases.items()} if assignments else {}
     for key, _, where in assignments:
         if not any(key in keys for keys in known.values()):
             raise ConfigError(unknown_key(key, sorted(set().union(*known.values()))), where)

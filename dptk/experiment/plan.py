@@ -47,6 +47,7 @@ class Run:
     output: Task | None = None  # an oracle has none
     parse_flags: Sequence[str] = ()
     has_candidates: bool = False  # k-best lists or forests
+    derivations: int | None = None  # for the oracle of its forests
     measures: dict[str, Task] = field(default_factory=dict)  # "scores", and "model" and "speed" if a report wants them
 
     @property
@@ -130,7 +131,8 @@ class Plan:
         reranking = configs.grid_points(self.file, system.rerank, "systems", trained.system, "rerank")
         for first, second in product(parsing, reranking):
             run = replace(trained, point={**trained.point, **first.values, **second.values}, measures={})
-            kbest, assignments = _without_kbest(first.assignments)
+            kbest, assignments = _without_option("kbest", first.assignments)
+            run.derivations, assignments = _without_option("derivations", assignments)
             kbest = kbest or system.parse.kbest
             flags = configs.parse_flags(trained.config, assignments)
             flags += ["--retag"] * system.parse.retag + [f"--kbest={kbest}"] * bool(kbest)
@@ -190,6 +192,7 @@ class Plan:
         breakdowns = sorted({f"--by={report.by}" for report in broken_down if kind == "eval"})
         arguments: list[Argument] = [kind, gold, *(peer.output for peer in compared if peer.output)]
         arguments += [*data.reading, *data.scoring, *breakdowns, "--json"]
+        arguments += [f"--derivations={run.derivations}"] * bool(run.derivations)
         run.measures["scores"] = self._add(kind, run.title, arguments, _FIGURES)
         if run.model and any(figure.startswith(MODEL_PREFIX) for report in reports for figure in report.figures):
             run.measures["model"] = self._add("info", run.title, ["info", run.model, "--json"], _FIGURES)
@@ -205,10 +208,10 @@ def _shows_speed(report: Report) -> bool:
     return any(figure in SPEED_FIGURES for figure in report.figures)
 
 
-def _without_kbest(assignments: Sequence[Assignment]) -> tuple[int | None, list[Assignment]]:
-    """`kbest` may vary in a grid, but it is an option of `parse` and not a key of the model."""
-    kbest = None
+def _without_option(name: str, assignments: Sequence[Assignment]) -> tuple[int | None, list[Assignment]]:
+    """Take out a count that may vary in a grid, but is an option of a command and not a key of the model."""
+    count = None
     for key, value, where in assignments:
-        if key == "kbest" and (type(kbest := value) is not int or value < 1):
-            raise ConfigError(f"'kbest' is {value!r}; it should be a whole number above 0", where)
-    return kbest, [assignment for assignment in assignments if assignment[0] != "kbest"]
+        if key == name and (type(count := value) is not int or value < 1):
+            raise ConfigError(f"'{name}' is {value!r}; it should be a whole number above 0", where)
+    return count, [assignment for assignment in assignments if assignment[0] != name]

@@ -43,6 +43,8 @@ def _file_name(text: str) -> str:
 def _rows_of(results: Results, report: Report, *key: str) -> list[Row]:
     rows = results.rows(report)
     available = available_figures(rows)
+    if report.rows and not rows:
+        log.warning(f"{results.plan.file.where(*key[:2], 'rows')}: the data has none of these rows; name its own")
     for figure in report.figures:
         if available and figure not in available and not any(figure in row.identity for row in rows):
             log.warning(f"{results.plan.file.where(*key)}: no row has '{figure}'; {suggest(figure, available)}")

@@ -79,6 +79,8 @@ class System(Varied):
             raise ValueError(f"an oracle trains and parses nothing; remove '{min(extra)}'")
         if sum(map(bool, (lists, self.parse.forest, self.rerank))) > 1:
             raise ValueError("give only one of 'parse.kbest', 'parse.forest' and 'rerank'")
+        if "derivations" in {*self.parse.grid, *self.parse.set} and not self.parse.forest:
+            raise ValueError("'derivations' are counted in forests; set 'parse.forest'")
         if self.parse.shards > 1 and (self.parse.forest or self.rerank):
             raise ValueError("forests are not sharded; remove 'parse.shards'")
         if self.baseline and (lists or self.parse.forest):

@@ -27,7 +27,9 @@ def measures(gold: Sequence[Tree], parses: Sequence[Parse], exact: Sequence[Pars
 
     def scores(prefix: str, system: Sequence[Parse], sentences: Sequence[int]) -> dict[str, float]:
         found = bracket_scores([gold[k] for k in sentences], [system[k].trees[0][0] for k in sentences])
-        return {prefix + name: found[name] for name in ("precision", "recall", "f1")}
+        if prefix:
+            found["average"] = (found["precision"] + found["recall"]) / 2
+        return {prefix + name: found[name] for name in ("precision", "recall", "f1", "average") if name in found}
 
     parsed = [k for k, parse in enumerate(parses) if not parse.failure]
     results = scores("", parses, range(len(gold))) | scores("parsed_", parses, parsed)

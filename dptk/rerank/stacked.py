@@ -28,8 +28,15 @@ class StackedConfig(TuningConfig):
     non_local: bool = Field(True, description="Score all grandchildren, grand-siblings and valency too.")
     k: int = Field(3, ge=1, le=1000, description="Derivations that cube pruning keeps at a node.")
     train_k: int = Field(5, ge=1, le=1000, description="The same in training.")
+    guide: bool = Field(True, description="Keep the templates that read the first stage's best tree.")
+    measure_forests: bool = Field(False, description="Record the sizes and oracle of the training forests.")
     train: PartTrainConfig = PartTrainConfig()
     features: PartFeatures
+
+    @property
+    def used_features(self) -> PartFeatures:
+        kept = [template for template in self.features.all_templates if self.guide or "guide" not in template.split()]
+        return self.features.model_copy(update={"templates": kept, "extra": []})
 
 
 class _Learner:
@@ -45,7 +52,7 @@ class StackedReranker:
     def __init__(self, config: StackedConfig, filled: Collection[Column]) -> None:
         self.config = config
         kinds = (*_LOCAL_KINDS, layout.GRAND_SIBLING, layout.VALENCY) if config.non_local else _LOCAL_KINDS
-        self.templates = PartTemplates(config.features, filled, kinds)
+        self.templates = PartTemplates(config.used_features, filled, kinds)
         self.columns = self.templates.columns
         self.weights: Floats = np.zeros(1, np.float32)
         self.mixture = np.array([1.0, 0.0])  # of its own score and the first stage's; beta is their ratio

@@ -13,12 +13,12 @@ from dptk.runtime.errors import DataError
 from dptk.scoring.alignment import require_same_words
 
 SIZES = "nodes", "hyperedges", "distinct"
-_DISTINCT_AMONG = 100  # a forest's best derivations
 
 
 @dataclass(frozen=True)
 class ForestInput:
     path: str
+    derivations: int  # of each forest: the best ones, among which distinct trees are counted
 
 
 def _sizes(sentences: int, nodes: int, edges: int, firsts: Flags) -> dict[str, float]:
@@ -26,15 +26,15 @@ def _sizes(sentences: int, nodes: int, edges: int, firsts: Flags) -> dict[str, f
     return dict(zip(SIZES, (nodes / max(sentences, 1), edges / max(sentences, 1), distinct), strict=True))
 
 
-def _best_of_forests(gold: Corpus, wanted: Ints, path: str, name: str) -> tuple[Corpus, dict[str, float]]:
+def _best_of_forests(gold: Corpus, wanted: Ints, given: ForestInput, name: str) -> tuple[Corpus, dict[str, float]]:
     """A forest has no labels, so each word keeps the one that it has in the first stage's best parse."""
-    batches = list(read_forests(path))
+    batches = list(read_forests(given.path))
     system = Corpus.join([batch.corpus for batch in batches])
     require_same_words(gold, system, name)
     heads, firsts, word = [wanted[:0]], [np.zeros(0, np.bool_)], 0
     for corpus, forests in batches:
         heads.append(oracle_trees(forests, corpus, wanted[word : word + corpus.word_count]))
-        firsts.append(rank_trees(forests, corpus, _DISTINCT_AMONG).first_occurrences(corpus))
+        firsts.append(rank_trees(forests, corpus, given.derivations).first_occurrences(corpus))
         word += corpus.word_count
     nodes, edges = sum(b.forests.node_count for b in batches), sum(len(b.forests.edges) for b in batches)
     best = system.with_trees(np.concatenate(heads), system.categories(Column.DEPREL))
@@ -62,7 +62,7 @@ def best_parses(
     if isinstance(parses, ForestInput):
         if not choose:
             raise DataError("this is a forest file; score it with `dptk oracle`, or rerank it first", name)
-        return _best_of_forests(gold, wanted, parses.path, name)
+        return _best_of_forests(gold, wanted, parses, name)
     counts = list_lengths(parses) if choose or len(parses) > len(gold) else None
     if counts is None or (not choose and len(counts) == len(parses)):
         return parses, {}

@@ -10,6 +10,7 @@ from dptk.corpus.constituents import Tree
 from dptk.corpus.corpus import Column, Corpus
 from dptk.corpus.trees import require_trees
 from dptk.forest.file import is_forest_file
+from dptk.forest.statistics import DISTINCT_AMONG
 from dptk.formats.reading import Reader, Source
 from dptk.formats.source import source_name
 from dptk.formats.writing import losses, warn_of_losses, write_corpus, write_trees
@@ -137,6 +138,7 @@ def evaluate_files(
     convention: str | None = None,
     parameter_file: str | None = None,
     choose: bool = False,
+    derivations: int = DISTINCT_AMONG,
     tokeniser: str | None = None,
 ) -> Evaluation:
     """Without a convention, bracketed trees on both sides get `evalb` and anything else `ud`.
@@ -155,7 +157,10 @@ def evaluate_files(
     if any(map(is_forest_file, system_paths)):
         if convention == "evalb" or parameter_file:
             raise ConfigError("a forest holds dependency trees; choose a convention other than evalb")
-        inputs = [(source_name(p), ForestInput(p) if is_forest_file(p) else reader.sources([p])) for p in system_paths]
+        inputs = [
+            (source_name(p), ForestInput(p, derivations) if is_forest_file(p) else reader.sources([p]))
+            for p in system_paths
+        ]
         return _Dependencies((source_name(gold_path), gold), inputs, convention or "ud", choose)
     system_format, first_system = first_format(reader.sources(system_paths[:1]))
     sources = [first_system, *(reader.sources([path]) for path in system_paths[1:])]

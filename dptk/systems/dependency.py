@@ -53,6 +53,7 @@ class Facts(Section):
     dev: dict[str, float] = Field({})
     first_stage_dev: dict[str, float] = Field({})  # of a reranker
     first_stage: str = ""  # identifies the weights that make its forests
+    forests: dict[str, float] = Field({})  # the stacked reranker's training forests, if it measured them
     first_sets: dict[str, list[str]] = Field({})  # of the top-down parser
     calibration: Calibration | None = None
 
@@ -165,6 +166,8 @@ class DependencyModel(ABC):
     def train(cls, config: Any, job: TrainingJob) -> "DependencyModel":
         data = cls.read_data(config, job)
         tagger = train_tagger(config, data.corpus, Corpus.join(data.dev))
+        if tagger and not config.tagger.gold_copy:  # tune on the kind of tags that it learns from
+            data = data._replace(dev=[tagger.complete(batch, retag=True) for batch in data.dev])
         model = cls.fitted(config, data.with_predicted_tags(config))
         model.tagger = tagger
         model.facts = model.facts.model_copy(update={"sentences": len(data.corpus), "words": data.corpus.word_count})

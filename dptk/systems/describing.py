@@ -20,5 +20,10 @@ def describe_model(path: str) -> dict[str, Any]:
         "dptk_version": file.header["dptk_version"],
         "bytes": Path(path).stat().st_size,
         **file.header["facts"],
+        "nonzero_weights": {
+            name.removesuffix(".levels"): len(levels)
+            for name, levels in sorted(file.tensors.items())
+            if name.endswith(".levels")
+        },
         "config": file.config.model_dump(mode="json"),
     }

@@ -16,6 +16,7 @@ from dptk.forest.batch import Forests
 from dptk.forest.file import ForestBatch, is_forest_file, read_forests
 from dptk.forest.hypergraph import EDGE, Hypergraph
 from dptk.forest.queries import best_trees
+from dptk.forest.statistics import forest_statistics
 from dptk.formats.reading import Reader
 from dptk.learning.checkpoint import State
 from dptk.learning.jackknife import jackknife, save_fold
@@ -188,7 +189,10 @@ class StackedModel(RerankingModel, ShiftReduceModel):
         save_fold("forests", len(trees), config.rerank.folds, partial(model._parse_fold, trees), number)
 
     def fit_reranker(self, data: TrainingData, trees: Corpus, dev: list[tuple[Corpus, Forests]]) -> None:
-        self.reranker.fit(trees, self.training_forests(trees, data.threads), dev, self.config.seed, data.threads)
+        forests = self.training_forests(trees, data.threads)
+        if self.config.rerank.measure_forests:
+            self.facts = self.facts.model_copy(update={"forests": forest_statistics(forests, trees)})
+        self.reranker.fit(trees, forests, dev, self.config.seed, data.threads)
 
     def save(self) -> tuple[dict[str, Any], Tensors]:
         facts, tensors = super().save()

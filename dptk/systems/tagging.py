@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
+from pydantic import Field
+
 from dptk.config.schema import SystemConfig
 from dptk.corpus.corpus import Column, Corpus
 from dptk.features.weights import Tensors
@@ -12,8 +14,12 @@ from dptk.systems.protocol import Extras, Output, TrainingJob
 from dptk.tagging.tagger import Tagger, TaggerConfig, has_tags, jackknifed_tags
 
 
+class _CarriedTaggerConfig(TaggerConfig):
+    gold_copy: bool = Field(True, description="Beside jackknifed tags, the parser learns from the gold ones.")
+
+
 class TaggableConfig(SystemConfig):
-    tagger: TaggerConfig | None = None
+    tagger: _CarriedTaggerConfig | None = None
 
 
 def train_tagger(config: TaggableConfig, corpus: Corpus, dev: Corpus | None) -> Tagger | None:
@@ -23,10 +29,14 @@ def train_tagger(config: TaggableConfig, corpus: Corpus, dev: Corpus | None) -> 
 
 
 def with_jackknifed_copy(config: TaggableConfig, corpus: Corpus, threads: int) -> Corpus:
-    """Each sentence twice, with gold tags and with predicted ones, so that one parser does well with either."""
+    """Each sentence twice, with gold tags and with predicted ones, so that one parser does well with either.
+
+    Without `tagger.gold_copy`, only the second time.
+    """
     if config.tagger is None or not has_tags(corpus) or min(config.tagger.folds, len(corpus)) < 2:
         return corpus
-    return Corpus.join([corpus, jackknifed_tags(config.tagger, corpus, config.seed, threads)])
+    predicted = jackknifed_tags(config.tagger, corpus, config.seed, threads)
+    return Corpus.join([corpus, predicted]) if config.tagger.gold_copy else predicted
 
 
 class _LoneTaggerConfig(TaggerConfig):
