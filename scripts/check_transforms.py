@@ -7,12 +7,12 @@ import gc
 import sys
 
 from measuring import print_header, print_row
-from reproduce_roark1999 import TABLES
 
 from dptk.corpus.transforms import Transform, split_names
 from dptk.formats.reading import Reader
 
-COMPOSITIONS = [*TABLES[1:], "RB2", "PA,RB1,H2", "V3,LB,H1"]
+OF_THE_PAPER = "LB", "RB1", "RB0", "LC", "LB,LC", "LC,RB", "LC,RB,ANN", "RB,LC", "PA,RB0", "LCA,RB0", "PA,LC,RB"
+COMPOSITIONS = [*OF_THE_PAPER, "RB2", "PA,RB1,H2", "V3,LB,H1"]
 
 
 def main() -> None:

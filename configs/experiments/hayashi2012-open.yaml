@@ -1,0 +1,9 @@
+# hayashi2012 on NLTK's sample of the Penn Treebank and on UD Chinese, with shorter training.
+extends: [hayashi2012.yaml, parts/wsj-sample.yaml]
+
+datasets:
+  english: {set: {train.epochs: 12}}
+  chinese: {treebank: "${data}/zh_gsd", set: {train.epochs: 10}}
+
+systems:
+  mst: {set: {train.epochs: 5}}

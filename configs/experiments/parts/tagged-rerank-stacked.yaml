@@ -1,0 +1,3 @@
+# Trained on jackknifed tags alone.
+extends: [tagger, rerank-stacked]
+tagger: {gold_copy: false}
