@@ -6,6 +6,7 @@ extends: parts/labels.yaml
 train:
   algorithm: mira
   epochs: 8
+  context: greedy  # the paper scores the gold tree in its own context, which here learns far less
 features:
   bits: 23
   templates:

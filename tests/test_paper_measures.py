@@ -4,7 +4,7 @@ import json
 
 import pytest
 import safetensors.numpy
-from support import DEV, ROOT, TEST
+from support import DEV, ROOT, TEST, TRAIN
 
 from dptk.features.weights import unpack
 
@@ -72,3 +72,12 @@ def test_an_experiment_refuses_derivations_without_forests_and_warns_of_absent_r
     table = "systems: {a: {config: arc-eager-table}}\ntables: {labels: {by: label, rows: [SUB]}}"
     result = dptk("run", write("b.yaml", datasets + table), "-o", tmp_path / "out", "--only=labels")
     assert "b.yaml:3: the data has none of these rows" in result.stderr
+
+
+def test_the_head_mapper_learns_more_in_the_greedy_context(train):
+    data = "--train", TRAIN, "--dev", TRAIN
+    own, greedy = (
+        train("sequence", "train.epochs=3", "sequence.train.epochs=1", f"train.context={context}", data=data)[1]["dev"]
+        for context in ("own", "greedy")
+    )
+    assert greedy["uas"] > own["uas"] + 2

@@ -5,7 +5,7 @@ forms with those built so far: its sibling, its grandparent, and the word's own 
 """
 
 from collections.abc import Collection
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -28,6 +28,10 @@ _MAX_CHILDREN = 8  # the latest that are scored as grandchildren
 
 class MapperFeatures(PartFeatures):
     candidates: int = Field(6, ge=1, description="Heads, best by arc, whose higher-order parts are scored.")
+
+
+class MapperTrainConfig(PartTrainConfig):
+    context: Literal["own", "greedy"] = Field("own", description="The arcs that a gold arc is scored among.")
 
 
 class _Batch(NamedTuple):
@@ -125,8 +129,12 @@ def _parse(batch: _Batch, weights: Floats, heads: Ints) -> None:
 
 
 @kernel
-def _learn(batch: _Batch, all_gold: Ints, sentences: Ints, rule: Rule, perceptron: Perceptron) -> int:
-    """One update for each sentence: the gold tree against the greedy one, both built in the given order."""
+def _learn(batch: _Batch, all_gold: Ints, sentences: Ints, rule: Rule, shared: bool, perceptron: Perceptron) -> int:
+    """One update for each sentence: the gold tree against the greedy one, both built in the given order.
+
+    The gold tree often scores more although the greedy search misses it, and then MIRA learns nothing. With a
+    `shared` context, each gold arc is scored among the greedy arcs before it, as it was when it lost.
+    """
     updates, rows, amounts = 0, np.empty(0, np.uint32), np.empty(0, np.float32)
     for sentence in sentences:
         first, last = batch.words.bounds[sentence], batch.words.bounds[sentence + 1]
@@ -148,7 +156,7 @@ def _learn(batch: _Batch, all_gold: Ints, sentences: Ints, rule: Rule, perceptro
                     rows[filled + k], amounts[filled + k] = arcs.rows[k], sign * (arcs.rows[k] != DROPPED)
                 violation[0] -= sign * sum_weights(perceptron.weights, arcs.rows, count)
                 filled += count
-                _add_arc(arcs, part[0], part[1])
+                _add_arc(arcs, wide(found[word - 1]) if shared else part[0], part[1])
         violation[0] += rule.margin * errors
         differences = Differences(np.arange(2) * filled, rows, amounts)
         steps = mira_steps(differences, violation, rule.max_step, rule.scratch)
@@ -175,10 +183,11 @@ class HeadMapper:
 
 
 class MapperLearner:
-    def __init__(self, mapper: HeadMapper, corpus: Corpus, order: Ints, train: PartTrainConfig, seed: int) -> None:
+    def __init__(self, mapper: HeadMapper, corpus: Corpus, order: Ints, train: MapperTrainConfig, seed: int) -> None:
         size = table_size(mapper.features.bits, 2 * corpus.word_count * mapper.templates.count, 0)
         self.perceptron = Perceptron.zeros(size)
         self._batch, self._gold, self._rule = mapper.batch(corpus, order), corpus.heads, Rule.of(train, seed, size)
+        self._shared = train.context == "greedy"
 
     def learn(self, sentences: Ints) -> int:
-        return _learn(self._batch, self._gold, sentences, self._rule, self.perceptron)
+        return _learn(self._batch, self._gold, sentences, self._rule, self._shared, self.perceptron)

@@ -13,8 +13,7 @@ from dptk.corpus.trees import bottom_up_order, require_trees
 from dptk.features.weights import Tensors, pack, unpack
 from dptk.forest.batch import Forests
 from dptk.forest.queries import tree_forests
-from dptk.graph.head_mapper import HeadMapper, MapperFeatures, MapperLearner
-from dptk.graph.training import PartTrainConfig
+from dptk.graph.head_mapper import HeadMapper, MapperFeatures, MapperLearner, MapperTrainConfig
 from dptk.learning.loop import run_epochs
 from dptk.runtime.arrays import Floats, Ints
 from dptk.systems.dependency import BATCH_WORDS, DependencyConfig, DependencyModel, TrainingData
@@ -33,7 +32,7 @@ class PredictorConfig(Section):
 
 
 class SequenceConfig(DependencyConfig):
-    train: PartTrainConfig = PartTrainConfig()
+    train: MapperTrainConfig = MapperTrainConfig()
     features: MapperFeatures
     sequence: PredictorConfig
 
