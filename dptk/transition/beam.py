@@ -37,6 +37,7 @@ from dptk.transition.system import (
     is_legal,
     kind_of,
     list_actions,
+    own_column,
     start,
     step_count,
 )
@@ -75,6 +76,14 @@ def _gain(system: System, task: Task, chart: Chart, source: int, action: int) ->
 
 
 @inline
+def _own_gain(system: System, task: Task, chart: Chart, rank: int, action: int) -> float:
+    column, gain = own_column(system, action), np.float32(0)
+    for k in range(len(task.program.outputs) if column else 0):
+        gain += task.weights[chart.rows[rank, k] + column]
+    return float(gain)
+
+
+@inline
 def _propose(system: System, task: Task, chart: Chart, step: int, only_action: int) -> int:
     """Score the states of a step, and put their legal actions on the agenda, each with its best predictor."""
     first, last, size = chart.step_starts[step], chart.step_starts[step + 1], 0
@@ -91,6 +100,7 @@ def _propose(system: System, task: Task, chart: Chart, step: int, only_action: i
                 continue
             for k in range(count):
                 gain = _gain(system, task, chart, wide(source), wide(chart.actions[k]))
+                gain += _own_gain(system, task, chart, wide(source - first), wide(chart.actions[k]))
                 size = agenda.push(
                     chart.agenda, size, state["prefix"] + gain, gain, source, chart.actions[k], state["links"]
                 )

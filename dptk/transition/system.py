@@ -88,6 +88,16 @@ def update_argument(system: System, perceptron: Perceptron, state: Ints, action:
 
 
 @method
+def own_column(system: System, action: int) -> int:
+    """Where the action has weights beyond its move's in each template's row; 0 if it has none.
+
+    It is negative: such columns lie before the row, and wrap round the start of the table. No forest may be forced
+    through a system that has them.
+    """
+    return 0
+
+
+@method
 def apply(system: System, length: int, source: Ints, predictor: Ints, action: int, result: Ints) -> None:
     """Write the state that follows. `predictor` means something only to a POP."""
     raise NotImplementedError

@@ -12,7 +12,7 @@ from dptk.runtime.arrays import Ints, Rows
 from dptk.runtime.jit import allocating, helper, kernel, wide
 from dptk.transition.beam import ANY_ACTION, UNFORCED, Task, advance, begin, is_over, sentence_task
 from dptk.transition.chart import Chart, Path, trace_best
-from dptk.transition.system import MOVES, POP, PUSH, System, for_sentence, kind_of, oracle, update_argument
+from dptk.transition.system import MOVES, POP, PUSH, System, for_sentence, kind_of, oracle, own_column, update_argument
 
 
 class Trainer(NamedTuple):
@@ -85,6 +85,8 @@ def _update(system: System, task: Task, trainer: Trainer, perceptron: Perceptron
             action, amount = wide(path.moves[step] if side else gold_action), 1.0 - 2 * side
             count = extract(task.program, task.tokens, state, chart.hashes, task.weights, MOVES, rows)
             update(perceptron, rows, count, action % MOVES, amount)
+            if own_column(system, action) != 0:
+                update(perceptron, rows, count, own_column(system, action), amount)
             if action >= MOVES and kind_of(system, action) == PUSH:
                 update_argument(system, perceptron, state, action, amount)
 
