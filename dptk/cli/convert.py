@@ -22,7 +22,9 @@ def _transform(names: str | None, flag: str) -> "Transform | None":
 @click.command()
 @click.argument("inputs", metavar="[INPUT]...", nargs=-1)
 @click.option("-o", "--output", metavar="FILE", help="Default: stdout.")
-@click.option("--to", "target", type=click.Choice(FORMATS), help="Default: by the ending of -o, or else conllu.")
+@click.option(
+    "--to", "target", type=click.Choice([*FORMATS, "hfe"]), help="Default: by the ending of -o, or else conllu."
+)
 @click.option("--remove-traces", is_flag=True, help="Drop traces and the phrases left empty. Writes ptb.")
 @click.option("--remove-function-tags", is_flag=True, help="Cut NP-SBJ-1 to NP. Writes ptb.")
 @click.option("--transform", metavar="NAMES", help="Apply tree transforms in order, such as PA,LC,RB. Writes ptb.")
@@ -31,6 +33,7 @@ def _transform(names: str | None, flag: str) -> "Transform | None":
 @click.option("--lift-marks/--no-lift-marks", default=True, help="Record each lift in its label. Default: yes.")
 @click.option("--deprojectivise", "--deprojectivize", is_flag=True, help="Lower the arcs marked as lifted.")
 @click.option("--max-length", type=click.IntRange(1), metavar="N", help="Leave out sentences of more than N words.")
+@click.option("--keep-articles", is_flag=True, help="With --to hfe, leave the articles in the head-final lines.")
 @with_shared_options
 def convert(
     run: Invocation,
@@ -40,6 +43,7 @@ def convert(
     transform: str | None,
     undo_transform: str | None,
     max_length: int | None,
+    keep_articles: bool,
     **flags: bool,
 ) -> None:
     """Convert files, folders or stdin to another format."""
@@ -58,6 +62,14 @@ def convert(
         raise ConfigError("--projectivise and --deprojectivise undo each other; give one")
     cleans_trees = changes.remove_traces or changes.remove_function_tags or changes.transforms_trees
     converter = Converter(target or format_of_name(output) or ("ptb" if cleans_trees else "conllu"), changes)
+    if converter.target == "hfe":
+        from dptk.reorder.itg.conversion import HeadFinalConverter
+
+        if changes.projectivise or changes.deprojectivise:
+            raise ConfigError("hfe is made from bracketed trees, which have no arcs to move; give another --to")
+        converter = HeadFinalConverter("hfe", changes, keep_articles=keep_articles)
+    elif keep_articles:
+        raise ConfigError("only head-finalising removes articles; give --to hfe, or leave out --keep-articles")
     if changes.transforms_trees and converter.target != "ptb":
         raise ConfigError(f"{converter.target} cannot hold transformed trees; give --to ptb")
     with open_output(output) as stream:

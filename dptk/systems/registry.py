@@ -22,6 +22,7 @@ SYSTEMS = {
     "rerank-stacked": "dptk.systems.reranking:StackedModel",
     "pcfg-cky": "dptk.systems.constituency:ChartModel",
     "pcfg-predictive": "dptk.systems.constituency:PredictiveModel",
+    "itg-reorder": "dptk.systems.itg:ItgModel",
 }
 
 

@@ -48,6 +48,7 @@ _SAMPLES = {
     "tagger": DEPENDENCIES._replace(gold=None),
     "pcfg-cky": BRACKETS,
     "pcfg-predictive": BRACKETS,
+    "itg-reorder": BRACKETS._replace(inputs=("trees", "words"), gold=None),
 }
 
 
