@@ -12,6 +12,7 @@ from typing import NoReturn
 import click
 
 from dptk import __version__
+from dptk.cli.align import align
 from dptk.cli.combine import combine
 from dptk.cli.compile import compile_kernels
 from dptk.cli.convert import convert
@@ -69,6 +70,7 @@ def _describe(error: Exception) -> str:
         speed,
         combine,
         convert,
+        align,
         view,
         info,
         fetch,

@@ -23,6 +23,7 @@ SYSTEMS = {
     "pcfg-cky": "dptk.systems.constituency:ChartModel",
     "pcfg-predictive": "dptk.systems.constituency:PredictiveModel",
     "itg-reorder": "dptk.systems.itg:ItgModel",
+    "hiero": "dptk.systems.hiero:HieroModel",
 }
 
 

@@ -44,11 +44,15 @@ BRACKETS = Sample(
     "trees",
 )
 
+_PAIRS = "neko ga tori o miru ||| the cat sees a bird\ntori ga naku ||| a bird sings\n"
+PARALLEL = Sample({"pairs": _PAIRS * _COPIES, "words": _WORDS}, ("pairs",), ("pairs", "words"), None)
+
 _SAMPLES = {
     "tagger": DEPENDENCIES._replace(gold=None),
     "pcfg-cky": BRACKETS,
     "pcfg-predictive": BRACKETS,
     "itg-reorder": BRACKETS._replace(inputs=("trees", "words"), gold=None),
+    "hiero": PARALLEL,
 }
 
 

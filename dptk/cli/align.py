@@ -1,0 +1,32 @@
+from typing import Any
+
+import click
+
+from dptk.cli.options import Invocation, with_shared_options
+
+_METHODS = "grow-diag-final", "grow-diag-final-and", "grow-diag", "intersection", "union"
+
+
+@click.command()
+@click.argument("texts", metavar="SOURCE TARGET | PAIRS", nargs=-1, required=True)
+@click.option("-o", "--output", metavar="FILE", help="Default: stdout.")
+@click.option(
+    "--symmetrise",
+    type=click.Choice(_METHODS),
+    default=_METHODS[0],
+    help=f"How the two directions are joined. Default: {_METHODS[0]}.",
+)
+@with_shared_options
+def align(run: Invocation, texts: tuple[str, ...], output: str | None, symmetrise: Any) -> None:
+    """Align the words of parallel text with eflomal, and write the links in Pharaoh's format."""
+    from dptk.formats.lines import read_parallel
+    from dptk.formats.pharaoh import write_pharaoh
+    from dptk.formats.sink import write_text
+    from dptk.reorder.hiero import aligner
+    from dptk.runtime.atomic import require_writable
+
+    run.check_unused_settings()
+    aligner.require_eflomal()
+    if output and output != "-":
+        require_writable(output)
+    write_text(output, write_pharaoh(aligner.align(read_parallel(run.reader(), texts), symmetrise, run.threads)))

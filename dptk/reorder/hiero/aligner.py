@@ -1,0 +1,57 @@
+"""Word alignment by eflomal (Östling and Tiedemann 2016). It takes no seed, so no two runs agree exactly."""
+
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from subprocess import CalledProcessError
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from dptk.formats.lines import Line, Pair
+from dptk.formats.pharaoh import Links, read_pharaoh
+from dptk.reorder.hiero.symmetrisation import Method, symmetrise
+from dptk.runtime.errors import ConfigError, DptkError
+
+
+def require_eflomal() -> Any:
+    try:
+        import eflomal
+    except ImportError as error:
+        advice = "install dptk with its extra (pip install '.[mt]'), or train with --set alignment.file=FILE"
+        raise ConfigError(f"word alignment needs eflomal; {advice}") from error
+    return eflomal
+
+
+@contextmanager
+def _thread_limit(threads: int) -> Iterator[None]:
+    """eflomal runs a program that only its environment can limit."""
+    before, os.environ["OMP_THREAD_LIMIT"] = os.environ.get("OMP_THREAD_LIMIT"), str(threads)
+    try:
+        yield
+    finally:
+        del os.environ["OMP_THREAD_LIMIT"]
+        os.environ.update({"OMP_THREAD_LIMIT": before} if before else {})
+
+
+def _texts(lines: Sequence[Line]) -> list[str]:
+    """A token from a treebank may hold spaces, at which eflomal would split it."""
+    return [" ".join("_".join(token.split()) or "_" for token in line.tokens) for line in lines]
+
+
+def align(pairs: Sequence[Pair], method: Method, threads: int) -> list[Links]:
+    """A pair with an empty side has no links."""
+    aligner = require_eflomal().Aligner()
+    full = [pair for pair in pairs if pair[0].tokens and pair[1].tokens]
+    if not full:
+        return [[] for _ in pairs]
+    with TemporaryDirectory(prefix="dptk-") as folder, _thread_limit(threads):
+        paths = [str(Path(folder, name)) for name in ("forward", "backward")]
+        try:
+            aligner.align(*map(_texts, zip(*full, strict=True)), *paths)
+        except CalledProcessError as error:
+            advice = "install it again on this machine, or train with --set alignment.file=FILE"
+            raise DptkError(f"eflomal failed with status {error.returncode}; {advice}") from error
+        directions = zip(read_pharaoh(paths[0], full), read_pharaoh(paths[1], full), strict=True)
+    joined = (symmetrise(forward, backward, method) for forward, backward in directions)
+    return [next(joined) if source.tokens and target.tokens else [] for source, target in pairs]

@@ -1,0 +1,87 @@
+"""The decoder's features, and the arrays that it works in."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dptk.forest.hypergraph import UNIT, Builder, new_builder
+from dptk.reorder.hiero.boundaries import Boundaries, new_boundaries
+from dptk.reorder.hiero.grammar import Grammar
+from dptk.reorder.hiero.language_model import LanguageModel
+from dptk.runtime.arrays import Doubles, Hashes, Ints, Longs, Records
+from dptk.runtime.jit import allocating
+
+FEATURES = (
+    *("target_given_source", "source_given_target", "lexical_target", "lexical_source"),  # a rule's own scores
+    *("language_model", "words", "arity", "glue", "reordering"),
+)
+LANGUAGE_MODEL, WORDS, ARITY, GLUES, REORDERING = range(4, 9)
+
+
+def _record(doubles: str, integers: str) -> np.dtype[np.void]:
+    fields = [(name, "f8") for name in doubles.split()] + [(name, "i4") for name in integers.split()]
+    return np.dtype(fields, align=True)
+
+
+# A rule at one place. `weight` has all features but the language model, whose estimate `priority` adds.
+_OPTION = _record("priority weight reordering", "rule")
+# The options of one source side at one place, and the nodes that can fill its gaps: three ranges, best first.
+_CUBE = _record("", "option options_end left lefts_end right rights_end")
+# A point of a cube. Once taken, `group` numbers its state among those of the span.
+_CANDIDATE = _record("score weight language_model", "cube option left right group")
+_STEP = _record("language_model reordering", "rule")
+CUBES, OPTIONS, CANDIDATES, WAITING = range(4)
+
+
+class Search(NamedTuple):
+    grammar: Grammar
+    model: LanguageModel
+    weights: Doubles
+    beam: int
+    max_span: int
+
+
+class Forest(NamedTuple):
+    """A node is a span with a language-model state. An edge's label is its index in `steps`."""
+
+    builder: Builder
+    spans: Ints  # [node]
+    steps: Records
+
+
+class Cell(NamedTuple):
+    """The work on one span."""
+
+    cubes: Records
+    options: Records
+    candidates: Records
+    heap: Ints  # of candidates, the best on top
+    counts: Longs
+    taken: Ints  # candidates
+    leaders: Ints  # [group]: its best candidate
+    signatures: Hashes  # [group]
+    bounds: Ints  # scratch
+    first_state: int  # candidate c has the state `first_state + c`; those before belong to nodes
+
+
+@allocating
+def new_chart(search: Search, length: int) -> tuple[Forest, Cell, Boundaries]:
+    symbols, span, beam = search.grammar.orders.shape[1], min(search.max_span, length), search.beam
+    edges = length * (span + 1) * beam
+    cubes = (symbols * (symbols - 1) * (symbols - 2) // 6 + 1) * span + symbols * symbols  # two gaps, and fewer
+    candidates = cubes + 3 * beam
+    forest = Forest(new_builder(edges, True), np.empty((edges + 1, 2), np.int32), np.empty(edges, _STEP))
+    forest.spans[UNIT, 0] = forest.spans[UNIT, 1] = -1
+    cell = Cell(
+        np.empty(cubes, _CUBE),
+        np.empty(cubes * search.grammar.most_rules, _OPTION),
+        np.empty(candidates, _CANDIDATE),
+        np.empty(candidates, np.int32),
+        np.zeros(4, np.int64),
+        np.empty(beam, np.int32),
+        np.empty(beam, np.int32),
+        np.empty(beam, np.uint64),
+        np.empty(symbols + 1, np.int32),
+        edges + 1,
+    )
+    return forest, cell, new_boundaries(search.model, edges + 1 + candidates)

@@ -1,0 +1,159 @@
+"""Cube pruning over rules and two gaps (Chiang 2007), with the reordering score in the order of the rules.
+
+`forest.cube_pruning` rescores a finished hypergraph: it scores every edge and merges no states. Here a span has
+thousands of rules, most of which must never meet the language model.
+"""
+
+from dptk.forest.hypergraph import add_edge, close_node, edge_count
+from dptk.reorder.hiero.boundaries import Boundaries, copy_state, join, rule_estimate, signature
+from dptk.reorder.hiero.chart import (
+    ARITY,
+    CANDIDATES,
+    CUBES,
+    GLUES,
+    LANGUAGE_MODEL,
+    OPTIONS,
+    REORDERING,
+    WAITING,
+    WORDS,
+    Cell,
+    Forest,
+    Search,
+)
+from dptk.reorder.hiero.grammar import COPY, GLUE, RULE_SCORES, Grammar
+from dptk.reorder.hiero.linear_ordering import block_score
+from dptk.reorder.hiero.symbols import Side, Span, cut
+from dptk.runtime.arrays import Doubles
+from dptk.runtime.jit import helper, inline, wide
+
+
+@inline
+def rule_counts(grammar: Grammar, rule: int, side: Side) -> tuple[int, int, int]:
+    """Its features `words`, `arity` and `glue`."""
+    if rule < COPY:
+        return 0, 0, wide(rule == GLUE)
+    gaps = wide(side[1][0] >= 0) + wide(side[2][0] >= 0)
+    return grammar.starts[rule + 1] - grammar.starts[rule] - gaps, gaps, 0
+
+
+@helper
+def add_cube(
+    search: Search, cell: Cell, edges: Boundaries, sums: Doubles, side: Side, rules: Span, tails: tuple[Span, Span]
+) -> None:
+    """Sort the rules of a source side for this place.
+
+    A rule decides the order of just those pairs of words that lie under two different symbols. So its
+    reordering score depends on the spans alone, and is known before any gap is filled (Section 3.4).
+    """
+    grammar, weights, options, bounds = search.grammar, search.weights, cell.options, cell.bounds
+    first, symbols = cell.counts[OPTIONS], cut(side, bounds)
+    for rule in range(rules[0], rules[1]):
+        reordering = 0.0
+        for i in range(symbols):
+            for j in range(i + 1, symbols):
+                a, b = grammar.orders[rule, i], grammar.orders[rule, j]
+                before, after = (wide(bounds[a]), wide(bounds[a + 1])), (wide(bounds[b]), wide(bounds[b + 1]))
+                reordering += block_score(sums, before, after)
+        words, arity, glues = rule_counts(grammar, rule, side)
+        weight = weights[WORDS] * words + weights[ARITY] * arity + weights[GLUES] * glues
+        weight += weights[REORDERING] * reordering
+        for k in range(RULE_SCORES):
+            weight += weights[k] * grammar.scores[rule, k]
+        estimate = rule_estimate(edges, grammar.targets, wide(grammar.starts[rule]), wide(grammar.starts[rule + 1]))
+        priority, place = weight + weights[LANGUAGE_MODEL] * estimate, first + rule - rules[0]
+        while place > first and options[place - 1]["priority"] < priority:
+            options[place] = options[place - 1]
+            place -= 1
+        option = options[place]
+        option["priority"], option["weight"], option["reordering"], option["rule"] = priority, weight, reordering, rule
+    cube = cell.cubes[cell.counts[CUBES]]
+    cell.counts[CUBES] += 1
+    cell.counts[OPTIONS] += rules[1] - rules[0]
+    cube["option"], cube["options_end"] = first, cell.counts[OPTIONS]
+    (cube["left"], cube["lefts_end"]), (cube["right"], cube["rights_end"]) = tails
+
+
+@helper
+def _propose(search: Search, forest: Forest, cell: Cell, edges: Boundaries, point: tuple[int, int, int, int]) -> None:
+    cube, option, left, right = point
+    index, rule, starts = cell.counts[CANDIDATES], cell.options[option]["rule"], search.grammar.starts
+    new, side = cell.candidates[index], (wide(starts[rule]), wide(starts[rule + 1]))
+    new["cube"], new["option"], new["left"], new["right"] = cube, option, left, right
+    new["language_model"] = join(edges, search.grammar.targets, side, (left, right), cell.first_state + index)
+    new["weight"] = cell.options[option]["weight"] + search.weights[LANGUAGE_MODEL] * new["language_model"]
+    new["score"] = forest.builder.best[left] + forest.builder.best[right] + new["weight"]
+    heap, place = cell.heap, cell.counts[WAITING]
+    while place and cell.candidates[heap[(place - 1) // 2]]["score"] < new["score"]:
+        heap[place], place = heap[(place - 1) // 2], (place - 1) // 2
+    heap[place] = index
+    cell.counts[CANDIDATES] += 1
+    cell.counts[WAITING] += 1
+
+
+@inline
+def _take_best(cell: Cell) -> int:
+    cell.counts[WAITING] -= 1
+    heap, candidates, size = cell.heap, cell.candidates, cell.counts[WAITING]
+    best, last, place = heap[0], heap[size], 0
+    while 2 * place + 1 < size:
+        child = 2 * place + 1
+        child += child + 1 < size and candidates[heap[child + 1]]["score"] > candidates[heap[child]]["score"]
+        if candidates[heap[child]]["score"] <= candidates[last]["score"]:
+            break
+        heap[place], place = heap[child], child
+    heap[place] = last
+    return wide(best)
+
+
+@helper
+def _make_nodes(forest: Forest, cell: Cell, edges: Boundaries, span: Span, taken: int, groups: int) -> Span:
+    """A node for each state, best first, with an edge for each candidate that has the state."""
+    candidates, leaders, node = cell.candidates, cell.leaders, 0
+    for group in range(1, groups):
+        leader, place = leaders[group], group
+        while place and candidates[leaders[place - 1]]["score"] < candidates[leader]["score"]:
+            leaders[place], place = leaders[place - 1], place - 1
+        leaders[place] = leader
+    for rank in range(groups):
+        for k in range(taken):
+            member = candidates[cell.taken[k]]
+            if member["group"] == candidates[leaders[rank]]["group"]:
+                label, option = edge_count(forest.builder), cell.options[member["option"]]
+                step = forest.steps[label]
+                step["rule"], step["reordering"] = option["rule"], option["reordering"]
+                step["language_model"] = member["language_model"]
+                add_edge(forest.builder, wide(member["left"]), wide(member["right"]), member["weight"], label)
+        node = close_node(forest.builder)
+        forest.spans[node, 0], forest.spans[node, 1] = span
+        copy_state(edges, cell.first_state + leaders[rank], node)
+    return node + 1 - groups, node + 1
+
+
+@helper
+def fill_cell(search: Search, forest: Forest, cell: Cell, edges: Boundaries, span: Span) -> Span:
+    """Take the best `beam` points of the cubes that were added. Returns the range of the nodes that they make."""
+    for index in range(cell.counts[CUBES]):
+        cube = cell.cubes[index]
+        _propose(search, forest, cell, edges, (index, wide(cube["option"]), wide(cube["left"]), wide(cube["right"])))
+    taken = groups = 0
+    while taken < search.beam and cell.counts[WAITING]:
+        cell.taken[taken] = index = _take_best(cell)
+        taken += 1
+        best, key, group = cell.candidates[index], signature(edges, cell.first_state + index), 0
+        while group < groups and cell.signatures[group] != key:
+            group += 1
+        if group == groups or best["score"] > cell.candidates[cell.leaders[group]]["score"]:
+            cell.signatures[group], cell.leaders[group] = key, index
+        best["group"], groups = group, max(groups, group + 1)
+        number, option, left, right = wide(best["cube"]), wide(best["option"]), wide(best["left"]), wide(best["right"])
+        cube = cell.cubes[number]
+        # An axis advances only while the later ones are at their best, so that no point is proposed twice.
+        if right + 1 < cube["rights_end"]:
+            _propose(search, forest, cell, edges, (number, option, left, right + 1))
+        if right == cube["right"] and left + 1 < cube["lefts_end"]:
+            _propose(search, forest, cell, edges, (number, option, left + 1, right))
+        if right == cube["right"] and left == cube["left"] and option + 1 < cube["options_end"]:
+            _propose(search, forest, cell, edges, (number, option + 1, left, right))
+    for k in range(len(cell.counts)):
+        cell.counts[k] = 0
+    return _make_nodes(forest, cell, edges, span, taken, groups)

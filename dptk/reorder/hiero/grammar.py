@@ -1,0 +1,60 @@
+"""The scored rules, grouped by source side."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dptk.reorder.hiero.symbols import END, FIRST_GAP, SECOND_GAP, START, UNKNOWN
+from dptk.runtime.arrays import Bytes, Floats, Hashes, Ints, offsets_of
+from dptk.runtime.hash_table import new_table
+
+# The decoder's own rules come first. It sees a sentence between START and END, and S is a prefix of that:
+# S -> START, S -> S X, goal -> S END, and X -> a word that has no rule, which is copied.
+BEGIN, GLUE, FINISH, COPY = range(4)
+_OWN_TARGETS = [START], [FIRST_GAP, SECOND_GAP], [FIRST_GAP, END], [UNKNOWN]
+RULE_SCORES = 4  # log P(target | source), log P(source | target), and the lexical weights in the same order
+
+
+class Rules(NamedTuple):
+    """As a model file holds them."""
+
+    keys: Hashes  # [source side]
+    sizes: Ints  # [source side]: how many rules it has
+    lengths: Bytes  # [rule]: of its target side
+    targets: Ints
+    orders: Bytes  # [rule]: its reordered source side, as positions among its source symbols
+    scores: NDArray[np.float16]  # [rule]
+
+
+class Grammar(NamedTuple):
+    """As the decoder reads them. The source side with key `keys[slot]` is number `groups[slot]`."""
+
+    keys: Hashes
+    groups: Ints
+    firsts: Ints  # [source side]: its first rule
+    starts: Ints  # [rule]: in `targets`
+    targets: Ints
+    orders: Bytes
+    scores: Floats
+    most_rules: int  # of one source side
+    longest_target: int
+
+    @staticmethod
+    def of(rules: Rules) -> "Grammar":
+        own, count = len(_OWN_TARGETS), len(rules.lengths)
+        is_whole = rules.sizes.sum() == count == len(rules.orders) and rules.lengths.sum() == len(rules.targets)
+        if not is_whole or rules.scores.shape != (count, RULE_SCORES):
+            raise ValueError("the rule tables differ in size")
+        lengths = np.concatenate([[len(target) for target in _OWN_TARGETS], rules.lengths], dtype=np.int32)
+        in_order = np.tile(np.arange(rules.orders.shape[1], dtype=np.uint8), (own, 1))
+        return Grammar(
+            *new_table(np.array(rules.keys), np.arange(len(rules.keys), dtype=np.int32)),
+            firsts=offsets_of(rules.sizes) + np.int32(own),
+            starts=offsets_of(lengths),
+            targets=np.concatenate([*_OWN_TARGETS, rules.targets], dtype=np.int32),
+            orders=np.concatenate([in_order, rules.orders]),
+            scores=np.concatenate([np.zeros((own, RULE_SCORES)), rules.scores], dtype=np.float32),
+            most_rules=int(rules.sizes.max(initial=1)),
+            longest_target=int(lengths.max()),
+        )

@@ -1,0 +1,21 @@
+# Hierarchical translation; see docs/hiero.md.
+
+HIERO_SAMPLE := data-samples/japanese-english
+HIERO_DIR ?= build/hayashi2010
+
+.PHONY: demo-hiero reproduce-hayashi2010
+
+demo-hiero: $(VENV)/.installed-mt  ## Train a translator on the sample, translate its test part and score the result
+	$(BIN)/dptk train hiero --train $(HIERO_SAMPLE)/train.ja --train $(HIERO_SAMPLE)/train.en \
+		--dev $(HIERO_SAMPLE)/dev.ja --dev $(HIERO_SAMPLE)/dev.en -o build/demo-hiero.dptk --force
+	$(BIN)/dptk parse build/demo-hiero.dptk $(HIERO_SAMPLE)/test.ja -o build/demo-hiero.en
+	$(BIN)/dptk eval $(HIERO_SAMPLE)/test.en build/demo-hiero.en --convention mt
+
+reproduce-hayashi2010: $(HIERO_DIR)/train.links $(VENV)/.installed-mt  ## Table 5; DATA=a folder with tanaka_enja/
+	$(BIN)/dptk run hayashi2010 --var "data=$(DATA)" -o "$(HIERO_DIR)" --only table5 \
+		--set "datasets.tanaka.set.alignment.file=$<" $(RUN_FLAGS)
+
+# Made once and shared by all trainings, since eflomal takes no seed.
+$(HIERO_DIR)/train.links: | $(VENV)/.installed-mt
+	$(if $(DATA),,$(error give DATA=FOLDER, a folder that holds tanaka_enja/))
+	$(BIN)/dptk align "$(DATA)/tanaka_enja/train.ja" "$(DATA)/tanaka_enja/train.en" -o "$@"
