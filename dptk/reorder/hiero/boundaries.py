@@ -16,7 +16,7 @@ from dptk.runtime.jit import allocating, helper, inline, wide
 # A state: how many first words it has; whether later words are out of reach of any context; those first
 # words; and its last words, from the latest back.
 _COUNT, _IS_CLOSED, _FIRST_WORDS = range(3)
-_CACHE_SIZE = 1 << 14
+_CACHE_SIZE = 1 << 15
 
 
 class Boundaries(NamedTuple):

@@ -27,8 +27,8 @@ def _record(doubles: str, integers: str) -> np.dtype[np.void]:
 _OPTION = _record("priority weight reordering", "rule")
 # The options of one source side at one place, and the nodes that can fill its gaps: three ranges, best first.
 _CUBE = _record("", "option options_end left lefts_end right rights_end")
-# A point of a cube. Once taken, `group` numbers its state among those of the span.
-_CANDIDATE = _record("score weight language_model", "cube option left right group")
+# A point of a cube. Once taken, it joins a list of those with its state, whose best comes first.
+_CANDIDATE = _record("score weight language_model", "cube option left right next")
 _STEP = _record("language_model reordering", "rule")
 CUBES, OPTIONS, CANDIDATES, WAITING = range(4)
 
@@ -57,9 +57,9 @@ class Cell(NamedTuple):
     candidates: Records
     heap: Ints  # of candidates, the best on top
     counts: Longs
-    taken: Ints  # candidates
-    leaders: Ints  # [group]: its best candidate
-    signatures: Hashes  # [group]
+    signatures: Hashes  # a hash table of the states of the candidates taken
+    leaders: Ints  # [slot]: the first of its list
+    slots: Ints  # those in use
     bounds: Ints  # scratch
     first_state: int  # candidate c has the state `first_state + c`; those before belong to nodes
 
@@ -78,9 +78,9 @@ def new_chart(search: Search, length: int) -> tuple[Forest, Cell, Boundaries]:
         np.empty(candidates, _CANDIDATE),
         np.empty(candidates, np.int32),
         np.zeros(4, np.int64),
+        np.zeros(4 * beam, np.uint64),
+        np.empty(4 * beam, np.int32),
         np.empty(beam, np.int32),
-        np.empty(beam, np.int32),
-        np.empty(beam, np.uint64),
         np.empty(symbols + 1, np.int32),
         edges + 1,
     )

@@ -4,6 +4,9 @@
 thousands of rules, most of which must never meet the language model.
 """
 
+import numpy as np
+
+from dptk.corpus.trees import NONE
 from dptk.forest.hypergraph import add_edge, close_node, edge_count
 from dptk.reorder.hiero.boundaries import Boundaries, copy_state, join, rule_estimate, signature
 from dptk.reorder.hiero.chart import (
@@ -24,6 +27,7 @@ from dptk.reorder.hiero.grammar import COPY, GLUE, RULE_SCORES, Grammar
 from dptk.reorder.hiero.linear_ordering import block_score
 from dptk.reorder.hiero.symbols import Side, Span, cut
 from dptk.runtime.arrays import Doubles
+from dptk.runtime.hash_table import EMPTY, find_slot
 from dptk.runtime.jit import helper, inline, wide
 
 
@@ -105,28 +109,42 @@ def _take_best(cell: Cell) -> int:
     return wide(best)
 
 
+@inline
+def _recombine(cell: Cell, index: int, key: np.uint64, states: int) -> int:
+    """Put a candidate in the list of its state. Returns the new number of states."""
+    slot, new = find_slot(cell.signatures, key), cell.candidates[index]
+    if cell.signatures[slot] == EMPTY:
+        cell.signatures[slot], cell.leaders[slot], cell.slots[states], new["next"] = key, index, slot, NONE
+        return states + 1
+    leader = cell.candidates[cell.leaders[slot]]
+    if new["score"] > leader["score"]:
+        new["next"], cell.leaders[slot] = cell.leaders[slot], index
+    else:
+        new["next"], leader["next"] = leader["next"], index
+    return states
+
+
 @helper
-def _make_nodes(forest: Forest, cell: Cell, edges: Boundaries, span: Span, taken: int, groups: int) -> Span:
+def _make_nodes(forest: Forest, cell: Cell, edges: Boundaries, span: Span, states: int) -> Span:
     """A node for each state, best first, with an edge for each candidate that has the state."""
-    candidates, leaders, node = cell.candidates, cell.leaders, 0
-    for group in range(1, groups):
-        leader, place = leaders[group], group
-        while place and candidates[leaders[place - 1]]["score"] < candidates[leader]["score"]:
-            leaders[place], place = leaders[place - 1], place - 1
-        leaders[place] = leader
-    for rank in range(groups):
-        for k in range(taken):
-            member = candidates[cell.taken[k]]
-            if member["group"] == candidates[leaders[rank]]["group"]:
-                label, option = edge_count(forest.builder), cell.options[member["option"]]
-                step = forest.steps[label]
-                step["rule"], step["reordering"] = option["rule"], option["reordering"]
-                step["language_model"] = member["language_model"]
-                add_edge(forest.builder, wide(member["left"]), wide(member["right"]), member["weight"], label)
+    candidates, ranked, node = cell.candidates, cell.slots, 0
+    for rank in range(states):  # each slot gives way to its leader, and is emptied
+        leader, place, cell.signatures[ranked[rank]] = cell.leaders[ranked[rank]], rank, EMPTY
+        while place and candidates[ranked[place - 1]]["score"] < candidates[leader]["score"]:
+            ranked[place], place = ranked[place - 1], place - 1
+        ranked[place] = leader
+    for rank in range(states):
+        index = ranked[rank]
+        while index != NONE:
+            member, label = candidates[index], edge_count(forest.builder)
+            step, option, index = forest.steps[label], cell.options[member["option"]], member["next"]
+            step["rule"], step["reordering"] = option["rule"], option["reordering"]
+            step["language_model"] = member["language_model"]
+            add_edge(forest.builder, wide(member["left"]), wide(member["right"]), member["weight"], label)
         node = close_node(forest.builder)
         forest.spans[node, 0], forest.spans[node, 1] = span
-        copy_state(edges, cell.first_state + leaders[rank], node)
-    return node + 1 - groups, node + 1
+        copy_state(edges, cell.first_state + ranked[rank], node)
+    return node + 1 - states, node + 1
 
 
 @helper
@@ -135,16 +153,13 @@ def fill_cell(search: Search, forest: Forest, cell: Cell, edges: Boundaries, spa
     for index in range(cell.counts[CUBES]):
         cube = cell.cubes[index]
         _propose(search, forest, cell, edges, (index, wide(cube["option"]), wide(cube["left"]), wide(cube["right"])))
-    taken = groups = 0
+    taken = states = wide(0)
     while taken < search.beam and cell.counts[WAITING]:
-        cell.taken[taken] = index = _take_best(cell)
-        taken += 1
-        best, key, group = cell.candidates[index], signature(edges, cell.first_state + index), 0
-        while group < groups and cell.signatures[group] != key:
-            group += 1
-        if group == groups or best["score"] > cell.candidates[cell.leaders[group]]["score"]:
-            cell.signatures[group], cell.leaders[group] = key, index
-        best["group"], groups = group, max(groups, group + 1)
+        index, taken = _take_best(cell), taken + 1
+        best, states = (
+            cell.candidates[index],
+            _recombine(cell, index, signature(edges, cell.first_state + index), states),
+        )
         number, option, left, right = wide(best["cube"]), wide(best["option"]), wide(best["left"]), wide(best["right"])
         cube = cell.cubes[number]
         # An axis advances only while the later ones are at their best, so that no point is proposed twice.
@@ -156,4 +171,4 @@ def fill_cell(search: Search, forest: Forest, cell: Cell, edges: Boundaries, spa
             _propose(search, forest, cell, edges, (number, option + 1, left, right))
     for k in range(len(cell.counts)):
         cell.counts[k] = 0
-    return _make_nodes(forest, cell, edges, span, taken, groups)
+    return _make_nodes(forest, cell, edges, span, states)
