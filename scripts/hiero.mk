@@ -1,7 +1,10 @@
 # Hierarchical translation; see docs/hiero.md.
 
 HIERO_SAMPLE := data-samples/japanese-english
-HIERO_DIR ?= build/hayashi2010
+HIERO_DIR ?= build/reproduce/hayashi2010
+HIERO_LINKS := $(HIERO_DIR)/train.links
+
+export DATA
 
 .PHONY: demo-hiero reproduce-hayashi2010
 
@@ -11,11 +14,11 @@ demo-hiero: $(VENV)/.installed-mt  ## Train a translator on the sample, translat
 	$(BIN)/dptk parse build/demo-hiero.dptk $(HIERO_SAMPLE)/test.ja -o build/demo-hiero.en
 	$(BIN)/dptk eval $(HIERO_SAMPLE)/test.en build/demo-hiero.en --convention mt
 
-reproduce-hayashi2010: $(HIERO_DIR)/train.links $(VENV)/.installed-mt  ## Table 5; DATA=a folder with tanaka_enja/
-	$(BIN)/dptk run hayashi2010 --var "data=$(DATA)" -o "$(HIERO_DIR)" --only table5 \
-		--set "datasets.tanaka.set.alignment.file=$<" $(RUN_FLAGS)
+reproduce-hayashi2010: $(HIERO_LINKS) $(VENV)/.installed-mt  ## Table 5; DATA=a folder that holds tanaka_enja/
+	$(BIN)/dptk run hayashi2010 --var data="$$DATA" -o "$(HIERO_DIR)" --only table5 \
+		--set "datasets.tanaka.set.alignment.file=$<" $(if $(JOBS),--jobs $(JOBS)) $(RUN_OPTIONS)
 
 # Made once and shared by all trainings, since eflomal takes no seed.
-$(HIERO_DIR)/train.links: | $(VENV)/.installed-mt
-	$(if $(DATA),,$(error give DATA=FOLDER, a folder that holds tanaka_enja/))
-	$(BIN)/dptk align "$(DATA)/tanaka_enja/train.ja" "$(DATA)/tanaka_enja/train.en" -o "$@"
+$(HIERO_LINKS): | $(VENV)/.installed-mt
+	$(if $(DATA),,$(error give DATA=folder, where folder/tanaka_enja has train, dev and test as .ja and .en))
+	$(BIN)/dptk align "$$DATA/tanaka_enja/train.ja" "$$DATA/tanaka_enja/train.en" -o "$@"

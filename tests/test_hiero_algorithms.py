@@ -59,7 +59,11 @@ def induced(text, **options):
     sides = [tuple(side.tolist()) for side in np.split(rules.targets, np.cumsum(rules.lengths, dtype=int)[:-1])]
     names = list(zip(np.repeat(rules.keys, rules.sizes).tolist(), sides, strict=True))
     assert len(set(names)) == len(names)
-    return dict(zip(names, zip(rules.scores.tolist(), rules.orders.tolist(), strict=True), strict=True)), sources, targets
+    return (
+        dict(zip(names, zip(rules.scores.tolist(), rules.orders.tolist(), strict=True), strict=True)),
+        sources,
+        targets,
+    )
 
 
 def estimated(sentences, order, vocabulary):
@@ -130,9 +134,20 @@ def test_an_arpa_model_backs_off_as_written(write):
     """It lacks `<unk>`, the word `d`, and the bigram that ends its trigram; and it has a word too many."""
     unigrams = "-99 <s> -0.5\n-1 </s>\n-0.7 a -0.2\n-0.9\tb\t-0.3\n-1.5 c\n-3 other\n"
     body = f"\\1-grams:\n{unigrams}\n\\2-grams:\n-0.1 <s> a -0.05\n-0.4 a b -0.6\n\n\\3-grams:\n-0.25 a b c\n\\end\\\n"
-    vocabulary, path = Vocabulary("abcd"), write("lm", f"A title\n\n\\data\\\nngram 1=6\nngram 2=2\nngram 3=1\n\n{body}")
+    vocabulary, path = (
+        Vocabulary("abcd"),
+        write("lm", f"A title\n\n\\data\\\nngram 1=6\nngram 2=2\nngram 3=1\n\n{body}"),
+    )
     model = LanguageModel.of(import_arpa(str(path), None, vocabulary))
-    expected = {"<s> a": -0.1, "<s> b": -1.4, "<s> a b": -0.45, "a b c": -0.25, "a b a": -1.6, "c b c": -1.8, "a d": -1.7}
+    expected = {
+        "<s> a": -0.1,
+        "<s> b": -1.4,
+        "<s> a b": -0.45,
+        "a b c": -0.25,
+        "a b a": -1.6,
+        "c b c": -1.8,
+        "a d": -1.7,
+    }
     for ngram, logarithm in expected.items():
         *history, word = ngram.split()
         assert math.log10(probability_in(model, vocabulary, word, history)) == pytest.approx(logarithm, abs=1e-6)

@@ -15,7 +15,8 @@ from dptk.reorder.hiero.symbols import EMPTY_KEY, END, FIRST_GAP, FIRST_WORD, ST
 from dptk.runtime.arrays import Doubles, Hashes, Ints, Records
 from dptk.runtime.jit import helper, inline, kernel, wide
 
-_DERIVATIONS_PER_TRANSLATION = 10  # looked at, since many derivations spell the same words
+# Many derivations spell the same words. So many are looked at for each translation after the first, and in all.
+_DERIVATIONS_EACH, _LEAST_DERIVATIONS = 10, 990
 
 
 class Translation(NamedTuple):
@@ -132,7 +133,7 @@ def decode(search: Search, words: Ints, pairs: Doubles | None, k: int, derivatio
         bounds=np.empty(search.grammar.orders.shape[1] + 1, np.int32),
     )
     sentence, in_order = np.concatenate([[START], words, [END]], dtype=np.int32), np.arange(length, dtype=np.int32)
-    derivations = derivations or 1 + (k - 1) * _DERIVATIONS_PER_TRANSLATION
+    derivations = derivations or 1 + (max((k - 1) * _DERIVATIONS_EACH, _LEAST_DERIVATIONS) if k > 1 else 0)
     count = _decode(search, sentence, padded, in_order, derivations, out)
     orders = (out.orders[:count, 1:-1] - 1).tolist()
     return [Translation(out.words[r, : out.lengths[r]].tolist(), orders[r], out.features[r]) for r in range(count)]

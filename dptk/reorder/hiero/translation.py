@@ -1,6 +1,6 @@
 """From source words to target words: pre-ordering, decoding, and lines too long to decode whole."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from itertools import islice, pairwise
 from typing import NamedTuple
@@ -22,6 +22,15 @@ class Hypothesis(NamedTuple):
     features: Doubles
 
 
+def _distinct(hypotheses: Iterable[Hypothesis], k: int) -> list[Hypothesis]:
+    firsts: dict[tuple[str, ...], Hypothesis] = {}
+    for hypothesis in hypotheses:
+        firsts.setdefault(hypothesis.words, hypothesis)
+        if len(firsts) == k:
+            break
+    return list(firsts.values())
+
+
 class Engine(NamedTuple):
     sources: Vocabulary
     targets: Vocabulary
@@ -39,20 +48,22 @@ class Engine(NamedTuple):
         if self.preorders and pairs is not None:
             tokens, pairs = [tokens[place] for place in best_neighbour(pairs)], None
         spelling = self.targets.words
-        return [
+        found = (
             Hypothesis(
                 tuple([spelling[word] if word >= 0 else tokens[~word] for word in words]),
                 tuple([tokens[place] for place in order]),
                 features,
             )
             for words, order, features in decode(self.search, self.sources.encode(tokens), pairs, k)
-        ]
+        )
+        return _distinct(found, k)  # copies of two equal words are one translation
 
     def _joined(self, firsts: list[Hypothesis], seconds: list[Hypothesis], k: int) -> list[Hypothesis]:
         """A pair of ranks i and j, from 1, can be among the best k only if i * j <= k."""
         pairs = [(a, b) for rank, a in enumerate(firsts, 1) for b in seconds[: k // rank]]
         pairs.sort(key=lambda pair: -self.score(pair[0]) - self.score(pair[1]))
-        return [Hypothesis(a.words + b.words, a.source + b.source, a.features + b.features) for a, b in pairs[:k]]
+        joined = (Hypothesis(a.words + b.words, a.source + b.source, a.features + b.features) for a, b in pairs)
+        return _distinct(joined, k)
 
     def weighted(self, weights: Doubles) -> "Engine":
         return self._replace(search=self.search._replace(weights=weights))
