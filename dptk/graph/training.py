@@ -5,7 +5,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from dptk.corpus.text import scramble
 from dptk.graph.candidates import Candidates, candidate_matrix
 from dptk.graph.parts import DEPENDENT, HEAD, Parts, list_parts, tree_parts
 from dptk.graph.scoring import (
@@ -21,7 +20,7 @@ from dptk.graph.search import TreeClass, decode_several
 from dptk.graph.templates import PartProgram, Words
 from dptk.learning.config import TrainConfig
 from dptk.learning.mira import Differences, add_differences, mira_steps
-from dptk.learning.perceptron import Perceptron
+from dptk.learning.perceptron import Perceptron, example_seed
 from dptk.runtime.arrays import Doubles, Floats, Ints
 from dptk.runtime.jit import allocating, kernel, wide
 
@@ -124,7 +123,7 @@ def with_loss(parts: Parts, scores: Doubles, gold: Ints, rule: Rule) -> Doubles:
 @allocating
 def training_factors(program: PartProgram, words: Words, sentence: int, rule: Rule, perceptron: Perceptron) -> Factors:
     factors = sentence_factors(program, words, sentence, len(perceptron.weights))
-    drop_templates(factors, rule.dropout, scramble(np.uint64(rule.seed)) + scramble(np.uint64(perceptron.clock[0])))
+    drop_templates(factors, rule.dropout, example_seed(perceptron, rule.seed))
     return factors
 
 

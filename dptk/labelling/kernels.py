@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dptk.corpus.text import scramble
 from dptk.corpus.trees import NONE, Family, link_family
 from dptk.features.attributes import token_rows
 from dptk.features.hashing import Program, drop_out, extract
 from dptk.features.language import Slots
 from dptk.features.weights import sum_rows
-from dptk.learning.perceptron import Perceptron, update
+from dptk.learning.perceptron import Perceptron, example_seed, update
 from dptk.runtime.arrays import Flags, Floats, Hashes, Ints, Rows
 from dptk.runtime.jit import helper, inline, kernel, wide
 
@@ -140,7 +139,7 @@ def learn_labels(
         for rank in range(link_family(heads, space.family)):
             word = space.family.bottom_up[rank]
             count = _features(model, tokens, heads, labels, word, space)
-            seed = scramble(np.uint64(lesson.seed)) + scramble(np.uint64(perceptron.clock[0]))
+            seed = example_seed(perceptron, lesson.seed)
             count = drop_out(space.rows, count, lesson.dropout, seed, space.rows)
             sum_rows(perceptron.weights, space.rows, count, space.scores)
             allowed = model.allowed[int(heads[word - 1] == 0)]

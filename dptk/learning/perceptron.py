@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dptk.features.hashing import scramble
 from dptk.features.weights import quantise
 from dptk.runtime.arrays import Doubles, Floats, Longs, Rows
 from dptk.runtime.jit import helper, kernel
@@ -34,6 +35,12 @@ def _average(perceptron: Perceptron, mean: Floats) -> None:
     share = 1 / max(perceptron.clock[0], 1)
     for index in range(len(mean)):
         mean[index] = perceptron.weights[index] - perceptron.delayed[index] * share
+
+
+@helper
+def example_seed(perceptron: Perceptron, seed: int) -> np.uint64:
+    """For the random choices on the current example. It follows from the clock, so a resumed training repeats them."""
+    return scramble(np.uint64(seed)) + scramble(np.uint64(perceptron.clock[0]))
 
 
 @helper

@@ -16,8 +16,7 @@ from dptk.runtime.errors import ConfigError
 from dptk.runtime.threads import ordered_map
 from dptk.systems.protocol import Extras, Incremental, Model, Output, Translator
 from dptk.systems.translating import translate_files
-
-_CHANCE = 1e-3  # a column counts as missing if so many empty fields were less likely than this in training
+from dptk.tagging.tagger import EMPTY_BY_CHANCE
 
 
 def _describe_lack(batch: Corpus, empty: Sequence[Column]) -> str:
@@ -40,7 +39,9 @@ def _warning_of_empty_columns(model: Model, batches: Iterable[Corpus]) -> Iterat
         empty = [
             column
             for column, share in unreported.items()
-            if column != Column.FORM and (1 - share) ** batch.word_count < _CHANCE and not batch.filled(column).any()
+            if column != Column.FORM
+            and (1 - share) ** batch.word_count < EMPTY_BY_CHANCE
+            and not batch.filled(column).any()
         ]
         if empty:
             log.warning(f"{batch.location(0)}: {_describe_lack(batch, empty)}")

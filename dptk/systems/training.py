@@ -11,7 +11,7 @@ from dptk.config.schema import SystemConfig
 from dptk.learning.checkpoint import DEFAULT_INTERVAL, Checkpoint
 from dptk.learning.locks import Turn
 from dptk.learning.stages import checkpointing
-from dptk.runtime.atomic import _is_special, require_writable
+from dptk.runtime.atomic import is_special, require_writable
 from dptk.runtime.console import log
 from dptk.runtime.errors import ConfigError, DataError
 from dptk.systems.model_file import ModelFile, save_model
@@ -28,7 +28,7 @@ class Destination(NamedTuple):
 
     @property
     def is_stream(self) -> bool:
-        return _is_special(Path(self.path))
+        return is_special(Path(self.path))
 
     @property
     def file(self) -> Path:

@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dptk.corpus.text import scramble
 from dptk.corpus.trees import NONE
 from dptk.features.attributes import token_rows
 from dptk.features.hashing import Program, drop_out, extract
 from dptk.features.language import Slots
 from dptk.features.weights import sum_rows
-from dptk.learning.perceptron import Perceptron, update
+from dptk.learning.perceptron import Perceptron, example_seed, update
 from dptk.runtime.arrays import Floats, Hashes, Ints, Rows
 from dptk.runtime.intrinsics import sum_16_columns
 from dptk.runtime.jit import helper, kernel, wide
@@ -136,7 +135,7 @@ def learn_tags(
         for word in range(wide(words.bounds[sentence]), words.bounds[sentence + 1]):
             count = _features(model, words, wide(sentence), word, scratch)
             _descend(model, words.tags[word], False, count, scratch)
-            seed = scramble(np.uint64(lesson.seed)) + scramble(np.uint64(perceptron.clock[0]))
+            seed = example_seed(perceptron, lesson.seed)
             count, node = drop_out(scratch.rows, count, lesson.dropout, seed, scratch.rows), wide(0)
             for level in range(LEVELS):
                 right = _child_with(model, node, wide(words.tags[word, level]))

@@ -26,7 +26,7 @@ from dptk.tagging.lemmas import learn_lemmas, look_up_lemmas
 
 COLUMNS = Column.UPOS, Column.XPOS, Column.FEATS
 _FOLDED_FORM = Attribute(Column.FORM, Reading.FOLDED)
-_CHANCE = 1e-3  # a sentence lacks a column if so many empty fields were less likely than this in training
+EMPTY_BY_CHANCE = 1e-3  # a column counts as missing if so many empty fields were less likely than this in training
 
 
 class TaggerConfig(FeatureConfig):
@@ -137,7 +137,7 @@ class Tagger:
                 filled, share = corpus.filled(column) & (not retag), self.inventory.columns[column.name]
                 is_empty = ~np.logical_or.reduceat(filled, corpus.bounds[:-1])
                 is_untagged &= is_empty
-                is_lacking = is_untagged | (is_empty & ((1 - share) ** corpus.lengths < _CHANCE))
+                is_lacking = is_untagged | (is_empty & ((1 - share) ** corpus.lengths < EMPTY_BY_CHANCE))
                 words = ~filled if share == 1 else np.repeat(is_lacking, corpus.lengths)
                 lacking |= {column: words} if words.any() else {}
         return lacking

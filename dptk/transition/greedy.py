@@ -6,14 +6,14 @@ import numpy as np
 
 from dptk.corpus.trees import NONE
 from dptk.features.hashing import extract, uniform
-from dptk.learning.perceptron import Perceptron, update
+from dptk.learning.perceptron import Perceptron, example_seed, update
 from dptk.runtime.arrays import Ints
 from dptk.runtime.intrinsics import sum_4_columns
 from dptk.runtime.jit import helper, kernel, wide
 from dptk.transition.arc_eager import ArcEager, lost_arcs
 from dptk.transition.beam import Task
 from dptk.transition.system import MOVES, PUSH, apply, is_legal, kind_of, start
-from dptk.transition.training import Trainer, sentence_seed, training_task
+from dptk.transition.training import Trainer, training_task
 
 
 class History(NamedTuple):
@@ -52,7 +52,7 @@ def learn_greedily(
     updates, rows, gains = 0, trainer.chart.rows[0], trainer.chart.gains[0]
     for sentence in order:
         task, updated = training_task(batch, bounds, wide(sentence), trainer, perceptron), False
-        length, seed = len(task.gold), ~sentence_seed(trainer, perceptron)
+        length, seed = len(task.gold), ~example_seed(perceptron, trainer.seed)
         start(system, length, history.states[0])
         for step in range(2 * length):
             count = extract(

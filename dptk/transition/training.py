@@ -2,12 +2,9 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from dptk.corpus.text import scramble
 from dptk.corpus.trees import NONE
 from dptk.features.hashing import Program, drop_out, extract
-from dptk.learning.perceptron import Perceptron, update
+from dptk.learning.perceptron import Perceptron, example_seed, update
 from dptk.runtime.arrays import Ints, Rows
 from dptk.runtime.jit import allocating, helper, kernel, wide
 from dptk.transition.beam import ANY_ACTION, UNFORCED, Task, advance, begin, is_over, sentence_task
@@ -91,16 +88,11 @@ def _update(system: System, task: Task, trainer: Trainer, perceptron: Perceptron
                 update_argument(system, perceptron, state, action, amount)
 
 
-@helper
-def sentence_seed(trainer: Trainer, perceptron: Perceptron) -> np.uint64:
-    return scramble(np.uint64(trainer.seed)) + scramble(np.uint64(perceptron.clock[0]))
-
-
 @allocating
 def training_task(batch: Task, bounds: Ints, sentence: int, trainer: Trainer, perceptron: Perceptron) -> Task:
     """A sentence, with its own share of templates dropped."""
     full, task, kept = batch.program, sentence_task(batch, bounds, sentence), trainer.kept_templates
-    count = drop_out(full.outputs, len(full.outputs), trainer.dropout, sentence_seed(trainer, perceptron), kept)
+    count = drop_out(full.outputs, len(full.outputs), trainer.dropout, example_seed(perceptron, trainer.seed), kept)
     program = Program(full.slots, full.columns, full.salts, full.lefts, full.rights, kept[:count])
     return Task(program, task.weights, task.tokens, task.gold, task.margin)
 
