@@ -38,4 +38,4 @@ $(VENV)/.installed-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@ $(VENV)/.installed
 
-include scripts/reproduce.mk
+include scripts/reproduce.mk scripts/itg.mk scripts/hiero.mk

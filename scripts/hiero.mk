@@ -1,10 +1,8 @@
 # Hierarchical translation; see docs/hiero.md.
 
 HIERO_SAMPLE := data-samples/japanese-english
-HIERO_DIR ?= build/reproduce/hayashi2010
-HIERO_LINKS := $(HIERO_DIR)/train.links
-
-export DATA
+HIERO_DIR = $(REPRODUCE_DIR)/hayashi2010
+HIERO_LINKS = $(HIERO_DIR)/train.links
 
 .PHONY: demo-hiero reproduce-hayashi2010
 

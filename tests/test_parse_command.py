@@ -151,6 +151,19 @@ def test_a_traceback_shows_only_under_debug(dptk):
     assert "Traceback" in dptk("parse", "nowhere", "--debug", status=1).stderr
 
 
+def test_parsing_loads_nothing_of_translation_or_clusters(model, tmp_path):
+    script = "import sys; from dptk.cli.main import dptk; dptk(standalone_mode=False); print(*sys.modules)"
+    parsed, loaded = tmp_path / "parsed.conllu", set()
+    for arguments in (
+        ("train", "fast", "--train", DEV, "--set", "train.epochs=1", "-o", tmp_path / "model"),
+        ("parse", model, TEST, "-o", parsed),
+        ("eval", TEST, parsed),
+    ):
+        loaded.update(subprocess.check_output([sys.executable, "-c", script, *arguments], text=True).split())
+    assert "dptk.transition" in loaded
+    assert not loaded & {"dptk.reorder", "sacrebleu", "eflomal", "dask", "matplotlib"}
+
+
 def test_help_loads_no_heavy_library():
     imports = run_process("--help", env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
     assert b"click" in imports and not re.search(rb"numpy|numba|yaml|pydantic", imports)

@@ -1,9 +1,11 @@
-description: "Tables 3 and 4 of Hayashi et al. (2013), on head-finalised trees in place of a translation system's output"
+# Hayashi, Sudoh, Tsukada, Suzuki and Nagata (2013), "Shift-Reduce Word Reordering for Machine Translation".
+# The input is head-finalised trees, where the paper's is a translation system's output, so no figure is comparable.
+# `trees` is a folder with bracketed files named *train*, *dev* and *test*, and `data` one that has them in gum_const/.
+variables: {data: null, trees: null}
 
-variables:
-  data: null  # a folder of bracketed trees, in files named *train*, *dev* and *test*
 datasets:
-  trees: {treebank: "${data}", convention: mt}
+  gum: {treebank: "${data}/gum_const", convention: mt}
+  trees: {treebank: "${trees}", convention: mt}
 
 systems:
   unreordered:  # the input without its particles
@@ -16,17 +18,17 @@ systems:
     baseline: unreordered
   non-local: {config: itg-reorder, parse: *beams, baseline: local}
   accurate: {config: itg-reorder-accurate, parse: *beams, baseline: non-local}
-  no-articles:
-    config: itg-reorder
-    parse: {set: {restore.articles: false}, grid: {search.beam: [12]}}
-    baseline: non-local
+
+  articles-inserted: {config: itg-reorder}
+  no-articles: {config: itg-reorder, parse: {set: {restore.articles: false}}, baseline: articles-inserted}
+  articles-given: {config: itg-reorder, set: {hfe.keep_articles: true}, baseline: articles-inserted}
 
 tables:
-  reordering:
-    caption: Each p is against the system before, at the same beam
+  table3:
+    caption: Non-local features. Each p is against the system before, at the same beam
     systems: [unreordered, local, non-local, accurate]
     columns: [bleu, ribes, bleu_p, ribes_p]
-  articles:
-    caption: The same parses, with and without the articles that they insert
-    systems: [non-local, no-articles]
+  table4:
+    caption: Articles, at beam 12. p is against inserting them
+    systems: [articles-inserted, no-articles, articles-given]
     columns: [bleu, ribes, precision_1, bleu_p, ribes_p]
