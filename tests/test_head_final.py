@@ -97,6 +97,11 @@ def test_convert_honours_its_options(dptk, write):
     assert line("--max-length", 3) == "Wow\n"
 
 
+def test_the_name_of_the_output_can_ask_for_hfe(dptk, tmp_path):
+    dptk("convert", "-o", tmp_path / "lines.hfe", stdin=PAPER)
+    assert (tmp_path / "lines.hfe").read_text() == "I _wa telescope with girl _wo saw\n"
+
+
 def test_convert_refuses_what_hfe_cannot_be(dptk):
     assert "not bracketed trees" in dptk("convert", "--to", "hfe", stdin="a dog barks .\n", status=1).stderr
     assert "give --to hfe" in dptk("convert", "--keep-articles", stdin=PAPER, status=2).stderr

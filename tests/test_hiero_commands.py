@@ -2,6 +2,7 @@ import gzip
 import json
 import math
 import sys
+import unicodedata
 
 import pytest
 from support import ROOT, run_process
@@ -79,6 +80,11 @@ def test_every_line_is_translated_to_a_line(dptk, tuned):
     lines = dptk("parse", tuned, stdin=text).stdout.split("\n")
     assert lines[:3] == ["i am a student .", "", "<s> # _ [1] </s>"] and lines[5:] == [""]
     assert lines[3].count("student") == 60 and "Zork" in lines[4].split()
+
+
+def test_decomposed_letters_are_known_and_unknown_words_stay_as_typed(dptk, tuned):
+    line = unicodedata.normalize("NFD", "私 は 学生 です 。\nZoë")
+    assert dptk("parse", tuned, stdin=line.encode()).stdout == "i am a student .\nZoe\u0308\n"
 
 
 def test_threads_and_shards_change_nothing(dptk, tuned):

@@ -119,3 +119,8 @@ def test_parallel_text_is_a_pair_of_files_or_lines_of_pairs(write):
     for message, paths in {**faults, "bad:2: the line has 0": [write("bad", "a ||| b\nc\n")]}.items():
         with pytest.raises(DptkError, match=message):
             tokens(*paths)
+
+
+def test_plain_lines_without_the_convention_are_pointed_to_it(dptk, write):
+    lines = write("lines", "a dog barks .\n")
+    assert "--convention mt" in dptk("eval", lines, lines, status=1).stderr

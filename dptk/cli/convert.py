@@ -49,7 +49,7 @@ def convert(
     """Convert files, folders or stdin to another format."""
     from dptk.formats.conversion import Changes, Converter
     from dptk.formats.sink import open_output
-    from dptk.formats.writing import format_of_name
+    from dptk.formats.writing import format_of_name, suffix_of
 
     run.check_unused_settings()
     changes = Changes(
@@ -61,7 +61,8 @@ def convert(
     if changes.projectivise and changes.deprojectivise:
         raise ConfigError("--projectivise and --deprojectivise undo each other; give one")
     cleans_trees = changes.remove_traces or changes.remove_function_tags or changes.transforms_trees
-    converter = Converter(target or format_of_name(output) or ("ptb" if cleans_trees else "conllu"), changes)
+    named = "hfe" if suffix_of(output) == ".hfe" else format_of_name(output)
+    converter = Converter(target or named or ("ptb" if cleans_trees else "conllu"), changes)
     if converter.target == "hfe":
         from dptk.reorder.itg.conversion import HeadFinalConverter
 

@@ -26,8 +26,12 @@ _SUFFIXES = {
 }
 
 
+def suffix_of(path: str | None) -> str:
+    return Path(re.sub(r"\.(gz|bz2|xz)$", "", path or "")).suffix
+
+
 def format_of_name(path: str | None) -> str | None:
-    return _SUFFIXES.get(Path(re.sub(r"\.(gz|bz2|xz)$", "", path or "")).suffix)
+    return _SUFFIXES.get(suffix_of(path))
 
 
 def _lines(lines: Iterable[str]) -> bytes:

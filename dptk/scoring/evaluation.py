@@ -11,12 +11,13 @@ from dptk.corpus.corpus import Column, Corpus
 from dptk.corpus.trees import require_trees
 from dptk.forest.file import is_forest_file
 from dptk.forest.statistics import DISTINCT_AMONG
+from dptk.formats.names import PLAIN_FORMATS
 from dptk.formats.reading import Reader, Source
 from dptk.formats.source import source_name
 from dptk.formats.writing import losses, warn_of_losses, write_corpus, write_trees
 from dptk.runtime.arrays import Longs
 from dptk.runtime.console import counted, log
-from dptk.runtime.errors import ConfigError
+from dptk.runtime.errors import ConfigError, DataError
 from dptk.scoring.alignment import PlacedTree, paired_trees, require_same_words, trees_out_of_step
 from dptk.scoring.attachment import AttachmentComparison, scored_words
 from dptk.scoring.brackets import NO_BRACKET, BracketComparison, Status
@@ -154,6 +155,9 @@ def evaluate_files(
         raise ConfigError("--tokeniser is for translations; add --convention mt, or drop it")
     parameters = read_parameters(parameter_file) if parameter_file else DEFAULT_PARAMETERS
     gold_format, gold = first_format(reader.sources([gold_path]))
+    if gold_format in PLAIN_FORMATS:
+        cause = "these are plain lines, not trees; give a treebank, or score translations with --convention mt"
+        raise DataError(cause, f"{source_name(gold_path)}:1")
     if any(map(is_forest_file, system_paths)):
         if convention == "evalb" or parameter_file:
             raise ConfigError("a forest holds dependency trees; choose a convention other than evalb")

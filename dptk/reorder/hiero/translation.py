@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import reduce
 from itertools import islice, pairwise
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
@@ -39,6 +40,11 @@ class Engine(NamedTuple):
     preorders: bool  # the reordering model acts before the decoder, not in it
     max_length: int
 
+    def _as_trained(self, token: str) -> str:
+        """Unicode can spell a letter and its accent as one character or as two."""
+        spellings = token, normalize("NFC", token), normalize("NFD", token)
+        return next((spelling for spelling in spellings if spelling in self.sources.ids), token)
+
     def _pieces(self, tokens: Tokens) -> list[Tokens]:
         count = -(-len(tokens) // self.max_length)
         return [tokens[a:b] for a, b in pairwise(len(tokens) * k // max(count, 1) for k in range(count + 1))]
@@ -73,7 +79,7 @@ class Engine(NamedTuple):
 
     def translate(self, sentences: Sequence[Tokens], k: int) -> Iterator[list[Hypothesis]]:
         """Up to k translations of each sentence, best first. A long one is cut into even pieces."""
-        pieces = [self._pieces(tokens) for tokens in sentences]
+        pieces = [self._pieces(list(map(self._as_trained, tokens))) for tokens in sentences]
         flat = [piece for own in pieces for piece in own]
         matrices = self.reordering.pair_scores(flat) if self.reordering else [None] * len(flat)
         decoded = (self._decode(piece, pairs, k) for piece, pairs in zip(flat, matrices, strict=True))
