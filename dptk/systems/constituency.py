@@ -1,7 +1,6 @@
 """The PCFG parsers: exact CKY, and the predictive parser of Roark and Johnson (1999)."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, ClassVar
 
@@ -30,6 +29,7 @@ from dptk.runtime.threads import ordered_map
 from dptk.systems.constituency_config import ChartConfig, PredictiveConfig
 from dptk.systems.protocol import Extras, Fallback, Output, TrainingJob
 from dptk.systems.tagging import train_tagger
+from dptk.systems.usable_trees import usable_trees
 from dptk.tagging.tagger import Tagger
 
 
@@ -44,14 +44,11 @@ class Facts(Section):
 
 def read_clean_trees(paths: Sequence[str], reader: Reader, skip_invalid: bool = False) -> list[Tree]:
     """Those that have words."""
-    problems: list[DataError] = []
-    given = (replace(reader, problems=problems) if skip_invalid else reader).trees(paths)
-    trees = [tree for tree in map(cleaned, given) if tree.children]
-    if problems:
-        log.warning(f"skipped the trees of {counted(len(problems), 'fault')}; the first is {problems[0]}")
-    if not trees:
-        raise DataError("no usable trees; give a treebank", ", ".join(map(source_name, paths)))
-    return trees
+
+    def read(reader: Reader) -> Iterable[Tree]:
+        return (tree for tree in map(cleaned, reader.trees(paths)) if tree.children)
+
+    return usable_trees(read, paths, reader, skip_invalid)
 
 
 class ChartModel:

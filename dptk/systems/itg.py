@@ -1,7 +1,6 @@
 """The shift-reduce word reorderer of Hayashi, Sudoh, Tsukada, Suzuki and Nagata (2013)."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from dptk.formats.conll import MESSAGES
 from dptk.formats.conll_scanner import MAX_WORDS, Fault
 from dptk.formats.lines import Line, lines_of
 from dptk.formats.reading import Reader, Source
-from dptk.formats.source import report, source_name
+from dptk.formats.source import report
 from dptk.learning.loop import Evaluation, run_epochs
 from dptk.reorder.itg.finalisation import HeadFinaliser
 from dptk.reorder.itg.grammar import Grammar, Rules, induce_rules
@@ -27,6 +26,7 @@ from dptk.scoring.translation import bleu, bleu_statistics
 from dptk.systems.itg_config import ItgConfig
 from dptk.systems.protocol import Extras, Output, TrainingJob
 from dptk.systems.translating import line_batches
+from dptk.systems.usable_trees import usable_trees
 from dptk.tagging.tagger import Tagger
 
 
@@ -62,14 +62,11 @@ def _examples(sources: Iterable[Source], finalise: HeadFinaliser) -> Iterator[_E
 
 def _treebank(paths: Sequence[str], reader: Reader, finalise: HeadFinaliser, skip_invalid: bool) -> list[_Example]:
     """The trees that have words."""
-    problems: list[DataError] = []
-    sources = (replace(reader, problems=problems) if skip_invalid else reader).sources(paths)
-    examples = [example for example in _examples(sources, finalise) if example.tree]
-    if problems:
-        log.warning(f"skipped the trees of {counted(len(problems), 'fault')}; the first is {problems[0]}")
-    if not examples:
-        raise DataError("no usable trees; give a treebank", ", ".join(map(source_name, paths)))
-    return examples
+
+    def read(reader: Reader) -> Iterable[_Example]:
+        return (example for example in _examples(reader.sources(paths), finalise) if example.tree)
+
+    return usable_trees(read, paths, reader, skip_invalid)
 
 
 class ItgModel:
