@@ -57,14 +57,14 @@ def test_tuning_repairs_bad_weights(dptk, tmp_path, write):
 
 def test_the_systems_of_table_5(dptk, tmp_path, write):
     found = {}
-    for name, preset, *settings in (
-        ("plain", "hiero", "--set=reordering.use=none"),
-        ("preorder", "hiero", "--set=reordering.use=preorder"),
-        ("front", "hiero", "--set=reordering.unaligned=move-to-front"),
-        ("attach", "hiero"),
-        ("distance", "hiero-distance"),
+    for name, *settings in (
+        ("plain", "--set=reordering.use=none"),
+        ("preorder", "--set=reordering.use=preorder"),
+        ("front", "--set=reordering.unaligned=move-to-front"),
+        ("attach",),
+        ("distance", "--set=reordering.extra=[r.t l.t dir dist]"),
     ):
-        dptk("train", preset, *TRAIN, *ALIGNED, *settings, "-o", tmp_path / name)
+        dptk("train", "hiero", *TRAIN, *ALIGNED, *settings, "-o", tmp_path / name)
         assert bleu_of(dptk, tmp_path / name, write) > 30
         found[name] = dptk("parse", tmp_path / name, SAMPLE / "test.ja", "--kbest", 1).stdout
         assert (found[name].count("reordering= 0.0000") == 15) == (name in ("plain", "preorder"))

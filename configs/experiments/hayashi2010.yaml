@@ -23,7 +23,6 @@ systems:
   pre-ordering: {config: hiero, set: {reordering.use: preorder, reordering.unaligned: move-to-front}, baseline: plain}
   move-to-front: {config: hiero, set: {reordering.unaligned: move-to-front}, baseline: plain}
   attach: {config: hiero, baseline: plain}
-  attach-distance: {config: hiero-distance, baseline: plain}  # not in the paper
 
 tables:
   table5:
