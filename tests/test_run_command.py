@@ -5,12 +5,18 @@ import shutil
 import signal
 import statistics
 import subprocess
+import sys
+import threading
 import time
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import pytest
 from experiment_support import experiment_text, planned, record_in, rows_in, tables_in
 from support import DEV, ROOT, TEST, command
+
+from dptk.experiment import worker
+from dptk.experiment.executors import execute, local_executor
 
 ODD_NAME = "=a_b & $c$ | ../<d>"
 QUICK = {"config": "shift-reduce", "set": {"train.epochs": 1}}
@@ -135,6 +141,24 @@ def test_two_runs_share_a_folder_with_one_that_was_stopped(finished, write, tmp_
     assert rows_in(out)[0]["uas"] == rows_in(finished)[0]["by_seed"]["1"]["uas"]
     assert next(out.glob("tasks/parse-*/log.txt")).read_text().count("parsed") == 1
     assert sorted(tables_in(out)) == ["scores.csv", "scores.json", "scores.md", "scores.tex"]
+
+
+def test_a_signal_that_reaches_a_tasks_thread_does_not_wait_for_the_task(monkeypatch):
+    was_stopped = []
+
+    def perform(task, threads):
+        time.sleep(0.05)  # until the main thread waits
+        signal.pthread_kill(threading.get_ident(), signal.SIGUSR1)
+        was_stopped.append(worker.stopping.wait(10))
+
+    monkeypatch.setattr(worker, "perform", perform)
+    before = signal.signal(signal.SIGUSR1, lambda *_: sys.exit())
+    try:
+        with pytest.raises(SystemExit), local_executor(1) as executor:
+            execute([SimpleNamespace(key="task", needs=[])], executor, 1)
+    finally:
+        signal.signal(signal.SIGUSR1, before)
+    assert was_stopped == [True]
 
 
 def test_conversions_folds_and_shared_forests_are_planned(dptk, write, tmp_path):

@@ -11,6 +11,7 @@ from dptk.experiment.tasks import Task
 from dptk.runtime.console import log
 
 _ATTEMPTS = 10
+_WAKE_SECONDS = 0.1  # a signal that reaches another thread does not wake the main one, which must handle it
 
 
 def default_jobs(tasks: Sequence[Task], threads: int) -> int:
@@ -49,7 +50,7 @@ def execute(tasks: Sequence[Task], executor: Executor, threads: int) -> dict[str
         running |= {executor.submit(worker.perform, by_key[key], threads): by_key[key] for key in order.get_ready()}
         if not running:
             return failures
-        for future in wait(running, return_when=FIRST_COMPLETED).done:
+        for future in wait(running, _WAKE_SECONDS, return_when=FIRST_COMPLETED).done:
             task, cause = running.pop(future), _failure(future)
             attempts[task.key] += 1
             if cause == worker.TERMINATED and attempts[task.key] < _ATTEMPTS:  # as when its batch job ends
