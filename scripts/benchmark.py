@@ -20,30 +20,38 @@ class Speed(NamedTuple):
     peak_megabytes: float
 
 
-class Bench:
-    def __init__(self, data: Path, work: Path, repeats: int) -> None:
-        self.data, self.work, self.repeats = data, work, repeats
-        self.test, self.one_sentence = data / "test.conllu", work / "one.conllu"
-        self.one_sentence.write_bytes(self.test.read_bytes().split(b"\n\n")[0] + b"\n\n")
-        self.test_words = dptk_json("info", self.test)["words"]
+class Workload:
+    """A text to time commands on. `separator` ends each of its sentences."""
+
+    def __init__(self, text: bytes, separator: bytes, words: float, work: Path, repeats: int) -> None:
+        self.text, self.words, self.work, self.repeats = text, words, work, repeats
+        self.first_sentence = text.split(separator)[0] + separator
+
+    def _time(self, command: Command, text: bytes, output: str, repeats: int, cores: int) -> Usage:
+        source = self.work / "input"
+        source.write_bytes(text)
+        return quickest(command(source, self.work / output), repeats, cores)
 
     def start_up(self, command: Command, cores: int = 1) -> Usage:
-        return quickest(command(self.one_sentence, self.work / "one.out"), self.repeats + 1, cores)
+        return self._time(command, self.first_sentence, "one.out", self.repeats + 1, cores)
 
     def speed(self, command: Command, copies: int, cores: int = 1) -> Speed:
-        """Parse copies of the test file, and subtract the time for one sentence."""
-        source = self.work / "copies.conllu"
-        source.write_bytes(self.test.read_bytes() * copies)
+        """Run on copies of the text, and subtract the time for one sentence."""
         start_up = self.start_up(command, cores)
-        whole = quickest(command(source, self.work / f"{cores}.out"), self.repeats, cores)
-        rate = copies * self.test_words / (whole.seconds - start_up.seconds)
-        return Speed(rate, start_up.seconds, whole.peak_megabytes)
+        whole = self._time(command, self.text * copies, f"{cores}.out", self.repeats, cores)
+        return Speed(copies * self.words / (whole.seconds - start_up.seconds), start_up.seconds, whole.peak_megabytes)
+
+
+class Bench:
+    def __init__(self, data: Path, work: Path, repeats: int) -> None:
+        self.data, self.work, self.test = data, work, data / "test.conllu"
+        self.workload = Workload(self.test.read_bytes(), b"\n\n", dptk_json("info", self.test)["words"], work, repeats)
 
     def udpipe(self) -> Speed:
         model = self.work / "udpipe.model"
         if not model.exists():
             measure([*UDPIPE, "train", self.data / "train.conllu", model])
-        return self.speed(lambda source, target: [*UDPIPE, "parse", model, source, target], copies=3)
+        return self.workload.speed(lambda source, target: [*UDPIPE, "parse", model, source, target], copies=3)
 
     def train(self, config: str, model: Path) -> Usage:
         sample = Path(__file__).parents[1] / "data-samples/english/dev.conllu"
@@ -61,8 +69,8 @@ class Bench:
 
         warm = quickest(command(self.test, parsed), 2)
         scores = dptk_json("eval", self.test, parsed)
-        copies = max(1, round(seconds / max(warm.seconds - self.start_up(command).seconds, 0.05)))
-        one, two = self.speed(command, copies), self.speed(command, copies, cores=2)
+        copies = max(1, round(seconds / max(warm.seconds - self.workload.start_up(command).seconds, 0.05)))
+        one, two = self.workload.speed(command, copies), self.workload.speed(command, copies, cores=2)
         if not filecmp.cmp(self.work / "1.out", self.work / "2.out", shallow=False):
             sys.exit(f"{system}: one thread and two gave different output")
         print_row(

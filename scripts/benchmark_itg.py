@@ -1,22 +1,11 @@
-"""Time an itg-reorder model beside UDPipe 1's parser, file to file, in CPU time, and print a Markdown table."""
+"""Time an itg-reorder model beside UDPipe 1's parser, file to file, and print a Markdown table."""
 
 import subprocess
 from pathlib import Path
 
 import click
-from benchmark import UDPIPE, Command
-from measuring import DPTK, dptk_json, measure, print_header, print_row
-
-_COPIES = 2
-
-
-def words_a_second(command: Command, text: bytes, separator: bytes, words: float, work: Path, repeats: int) -> float:
-    """Run on copies of the text, and subtract the time for its first sentence. The quickest runs count."""
-    source, seconds = work / "itg-input", []
-    for content in (text.split(separator)[0] + separator, text * _COPIES):
-        source.write_bytes(content)
-        seconds.append(min(measure(command(source, work / "itg-output")).cpu_seconds for _ in range(repeats)))
-    return _COPIES * words / (seconds[1] - seconds[0])
+from benchmark import Bench, Workload
+from measuring import DPTK, dptk_json, print_header, print_row
 
 
 @click.command()
@@ -28,24 +17,17 @@ def words_a_second(command: Command, text: bytes, separator: bytes, words: float
 def main(models: tuple[str, ...], trees: str, ud: Path, work: Path, repeats: int) -> None:
     """A reorderer's words are those of the English sentences."""
     work.mkdir(parents=True, exist_ok=True)
-    peer_model, test = work / "udpipe.model", ud / "test.conllu"
-    if not peer_model.exists():
-        measure([*UDPIPE, "train", ud / "train.conllu", peer_model])
-
-    def udpipe(source: Path, target: Path) -> list[object]:
-        return [*UDPIPE, "parse", peer_model, source, target]
-
-    peer = words_a_second(udpipe, test.read_bytes(), b"\n\n", dptk_json("info", test)["words"], work, repeats)
-    print_header("system", "words per CPU second", "× UDPipe")
+    peer = Bench(ud, work, repeats).udpipe().words_a_second
+    print_header("system", "words/s", "× UDPipe")
     print_row("UDPipe 1", f"{peer:,.0f}", 1)
     lines = subprocess.check_output([*DPTK, "convert", trees, "--to", "hfe", "--quiet"])
-    words = dptk_json("info", trees)["words"]
+    workload = Workload(lines, b"\n", dptk_json("info", trees)["words"], work, repeats)
     for model in models:
 
         def reorder(source: Path, target: Path, model: str = model) -> list[object]:
             return [*DPTK, "parse", model, source, "-o", target, "--quiet"]
 
-        rate = words_a_second(reorder, lines, b"\n", words, work, repeats)
+        rate = workload.speed(reorder, copies=2).words_a_second
         print_row(model, f"{rate:,.0f}", f"{rate / peer:.1f}")
 
 
