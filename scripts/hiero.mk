@@ -1,8 +1,7 @@
 # Hierarchical translation; see docs/hiero.md.
 
 HIERO_SAMPLE := data-samples/japanese-english
-HIERO_DIR = $(REPRODUCE_DIR)/hayashi2010
-HIERO_LINKS = $(HIERO_DIR)/train.links
+HIERO_LINKS = $(REPRODUCE_DIR)/hayashi2010/train.links
 
 .PHONY: demo-hiero reproduce-hayashi2010
 
@@ -13,8 +12,7 @@ demo-hiero: $(VENV)/.installed-mt  ## Train a translator on the sample, translat
 	$(BIN)/dptk eval $(HIERO_SAMPLE)/test.en build/demo-hiero.en --convention mt
 
 reproduce-hayashi2010: $(HIERO_LINKS) $(VENV)/.installed-mt  ## Table 5; DATA=a folder that holds tanaka_enja/
-	$(BIN)/dptk run hayashi2010 --var data="$$DATA" -o "$(HIERO_DIR)" --only table5 \
-		--set "datasets.tanaka.set.alignment.file=$<" $(if $(JOBS),--jobs $(JOBS)) $(RUN_OPTIONS)
+	@status=0; $(call run_experiment,hayashi2010,DATA,--only table5 --set "datasets.tanaka.set.alignment.file=$<") exit $$status
 
 # Made once and shared by all trainings, since eflomal takes no seed.
 $(HIERO_LINKS): | $(VENV)/.installed-mt

@@ -1,10 +1,11 @@
-from typing import Any
+from typing import get_args
 
 import click
 
 from dptk.cli.options import Invocation, with_shared_options
+from dptk.formats.names import Symmetrisation
 
-_METHODS = "grow-diag-final", "grow-diag-final-and", "grow-diag", "intersection", "union"
+_METHODS = get_args(Symmetrisation)
 
 
 @click.command()
@@ -17,7 +18,7 @@ _METHODS = "grow-diag-final", "grow-diag-final-and", "grow-diag", "intersection"
     help=f"How the two directions are joined. Default: {_METHODS[0]}.",
 )
 @with_shared_options
-def align(run: Invocation, texts: tuple[str, ...], output: str | None, symmetrise: Any) -> None:
+def align(run: Invocation, texts: tuple[str, ...], output: str | None, symmetrise: Symmetrisation) -> None:
     """Align the words of parallel text with eflomal, and write the links in Pharaoh's format."""
     from dptk.formats.lines import read_parallel
     from dptk.formats.pharaoh import write_pharaoh

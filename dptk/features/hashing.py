@@ -122,3 +122,9 @@ def drop_out(values: Rows, count: int, rate: float, seed: np.uint64, kept: Rows)
         kept[size] = values[k]
         size += uniform(seed, k) >= rate
     return size
+
+
+@inline
+def binned_distance(distance: int) -> int:
+    """The value of a `dist` slot between any two words: 0 to 5, then 6 for up to 10, and 7 beyond."""
+    return min(distance, 5) + (distance > 5) + (distance > 10)

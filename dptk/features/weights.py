@@ -50,6 +50,16 @@ def pack(name: str, weights: Floats) -> Tensors:
     }
 
 
+def with_prefix(prefix: str, tensors: Tensors) -> Tensors:
+    """The arrays of one part of a model, under the names that the whole has for them."""
+    return {prefix + name: array for name, array in tensors.items()}
+
+
+def under_prefix(prefix: str, tensors: Tensors) -> Tensors:
+    """The inverse of `with_prefix`."""
+    return {name.removeprefix(prefix): array for name, array in tensors.items() if name.startswith(prefix)}
+
+
 @helper
 def sum_weights(weights: Floats, rows: Rows, count: int) -> float:
     total = np.float32(0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from dptk.corpus.trees import NONE
 from dptk.features.attributes import token_rows
-from dptk.features.hashing import uniform
+from dptk.features.hashing import binned_distance, uniform
 from dptk.features.items import MAX_ITEMS
 from dptk.graph.parts import ARC, DEPENDENT, GRAND_SIBLING, GRANDCHILD, HEAD, INNER, KIND, OUTER, VALENCY, Parts
 from dptk.graph.templates import BETWEEN, DEPENDENT_ITEM, HEAD_ITEM, ITEM_PAIR, PartProgram, Words
@@ -91,11 +91,6 @@ def max_part_rows(factors: Factors) -> int:
 
 
 @inline
-def _distance_bin(distance: int) -> int:
-    return min(distance, 5) + (distance > 5) + (distance > 10)
-
-
-@inline
 def _group_rows(factors: Factors, group: int, part: tuple[int, int, int, int, int], rows: Rows, at: int) -> int:
     head, dependent, inner, outer, shape = part
     values, first, last = factors.values, factors.group_starts[group], factors.group_starts[group + 1]
@@ -156,8 +151,8 @@ def part_rows(factors: Factors, kind: int, words: tuple[int, int, int, int], row
     head, dependent, inner, outer = words
     has_grandparent = kind == GRANDCHILD or kind == GRAND_SIBLING
     inner, outer = NONE if inner == head else inner, NONE if outer == head else outer
-    shape = (dependent > head) | (_distance_bin(abs(head - dependent)) if head else 0) << 1
-    shape |= (0 if inner == NONE else _distance_bin(abs(inner - dependent))) << 4
+    shape = (dependent > head) | (binned_distance(abs(head - dependent)) if head else 0) << 1
+    shape |= (0 if inner == NONE else binned_distance(abs(inner - dependent))) << 4
     shape |= (has_grandparent and head > outer) << 7 | (factors.guide[dependent - 1] == head) << 8
     if kind == VALENCY:
         shape, inner = words[2] << 1, NONE

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dptk.features.hashing import scramble
+from dptk.corpus.text import scramble
 from dptk.features.weights import quantise
 from dptk.runtime.arrays import Doubles, Floats, Longs, Rows
 from dptk.runtime.jit import helper, kernel

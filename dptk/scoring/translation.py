@@ -28,6 +28,11 @@ def _sacrebleu(tokeniser: str = "none") -> Any:
     return BLEU(tokenize=tokeniser, force=True, effective_order=True)
 
 
+def require_sacrebleu() -> None:
+    """Fail before a training, not when it first scores dev."""
+    _sacrebleu()
+
+
 def bleu_statistics(hypotheses: Iterable[Tokens], references: Iterable[Tokens]) -> Doubles:
     """[sentence, 10], counted by sacrebleu: the two lengths, the matching n-grams, and all the n-grams."""
     metric = _sacrebleu()
@@ -46,6 +51,10 @@ def bleu(sums: Doubles) -> Doubles:
     brevity = np.minimum(1 - reference / np.maximum(length, 1), 0)
     score = 100 * np.exp(brevity + np.log(smoothed / np.maximum(totals, 1)).mean(axis=-1))
     return np.where((totals > 0).all(axis=-1) & (matches > 0).any(axis=-1), score, 0.0)
+
+
+def corpus_bleu(hypotheses: Iterable[Tokens], references: Iterable[Tokens]) -> float:
+    return float(bleu(bleu_statistics(hypotheses, references).sum(axis=0)))
 
 
 def _places(tokens: Tokens) -> Mapping[str, list[int]]:

@@ -8,7 +8,7 @@ from pydantic import Field, field_validator
 from dptk.config.schema import Section, SystemConfig
 from dptk.config.settings import Settings
 from dptk.corpus.corpus import Column, Corpus
-from dptk.features.weights import Tensors
+from dptk.features.weights import Tensors, under_prefix, with_prefix
 from dptk.graph.voting import Parse, vote
 from dptk.learning.stages import side_by_side
 from dptk.runtime.console import log, messages_from
@@ -95,7 +95,9 @@ class EnsembleModel:
 
     def save(self) -> tuple[dict[str, Any], Tensors]:
         saved = dict(zip(self.config.members, (member.save() for member in self.members), strict=True))
-        tensors = {f"{name}/{key}": array for name, (_, arrays) in saved.items() for key, array in arrays.items()}
+        tensors: dict[str, Any] = {}
+        for name, (_, arrays) in saved.items():
+            tensors |= with_prefix(f"{name}/", arrays)
         return {**self.facts, "members": {name: facts for name, (facts, _) in saved.items()}}, tensors
 
     @classmethod
@@ -103,8 +105,5 @@ class EnsembleModel:
         members = []
         for name in config.members:
             member_class, own = _member_class_and_config(config, name)
-            arrays = {
-                key.removeprefix(f"{name}/"): array for key, array in tensors.items() if key.startswith(f"{name}/")
-            }
-            members.append(member_class.load(own, facts["members"][name], arrays))
+            members.append(member_class.load(own, facts["members"][name], under_prefix(f"{name}/", tensors)))
         return cls(config, members, facts)

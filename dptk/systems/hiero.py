@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from dptk.corpus.corpus import Column, Corpus
-from dptk.features.weights import Tensors, unpack
+from dptk.features.weights import Tensors, under_prefix, unpack
 from dptk.formats.lines import SEPARATOR, Line, Pair, read_parallel, source_sides
 from dptk.formats.reading import Reader
 from dptk.learning.stages import run_stage
@@ -20,24 +20,21 @@ from dptk.reorder.hiero.translation import Engine, Hypothesis
 from dptk.reorder.hiero.tuning import tune_for_bleu
 from dptk.runtime.console import log
 from dptk.runtime.errors import ConfigError, DataError
-from dptk.scoring.translation import bleu, bleu_statistics
+from dptk.scoring.translation import corpus_bleu, require_sacrebleu
 from dptk.systems.hiero_config import HieroConfig
 from dptk.systems.hiero_training import stage_name, train_tables
 from dptk.systems.protocol import Extras, Output, TrainingJob
 from dptk.tagging.tagger import Tagger
 
 
-def _part(tensors: Tensors, prefix: str) -> Tensors:
-    return {name.removeprefix(f"{prefix}."): array for name, array in tensors.items() if name.startswith(f"{prefix}.")}
-
-
 def _engine(config: HieroConfig, weights: Mapping[str, float], tensors: Tensors) -> Engine:
     sources, targets = Vocabulary.unpack(tensors["source_words"]), Vocabulary.unpack(tensors["target_words"])
-    grammar, model = Grammar.of(Rules(**_part(tensors, "rules"))), LanguageModel.of(_part(tensors, "ngrams"))
+    grammar = Grammar.of(Rules(**under_prefix("rules.", tensors)))
+    model = LanguageModel.of(under_prefix("ngrams.", tensors))
     if not grammar.targets.max() < len(model.ids) == len(targets):
         raise ValueError("the rules and the language model have different words")
     reordering = None
-    if tables := _part(tensors, "reordering"):
+    if tables := under_prefix("reordering.", tensors):
         features = PairFeatures(config.reordering.all_templates, sources, tables["classes"])
         reordering = ReorderingModel(features, unpack("weights", tables, 1), float(tables["scale"][0]))
     vector = np.array([weights[name] for name in FEATURES], np.float64)
@@ -48,6 +45,7 @@ def _engine(config: HieroConfig, weights: Mapping[str, float], tensors: Tensors)
 class HieroModel:
     config_class: ClassVar = HieroConfig
     parse_time_keys: ClassVar[tuple[str, ...]] = ("search",)
+    needed_columns: Mapping[Column, float] = {}
     tagger: Tagger | None = None
     first_stage = ""
 
@@ -55,16 +53,12 @@ class HieroModel:
         self.config, self._facts, self._tensors = config, dict(facts), tensors
         self.engine = _engine(config, facts["weights"], tensors)
 
-    @property
-    def needed_columns(self) -> Mapping[Column, float]:
-        return {}
-
     @classmethod
     def train(cls, config: HieroConfig, job: TrainingJob) -> "HieroModel":
         if config.alignment.file is None:
             require_eflomal()
         if job.dev:
-            bleu_statistics([], [])  # fails now if sacrebleu is missing
+            require_sacrebleu()
         pairs = read_parallel(job.reader, job.train)
         dev = [pair for pair in read_parallel(job.reader, job.dev) if pair[0].tokens and pair[1].tokens]
         if job.dev and not dev:
@@ -90,7 +84,7 @@ class HieroModel:
             threads=threads,
         )
         outputs = (best.words for (best,) in self.engine.weighted(weights).translate(sources, 1))
-        score = float(bleu(bleu_statistics(outputs, references).sum(axis=0)))
+        score = corpus_bleu(outputs, references)
         return {"weights": dict(zip(FEATURES, weights.tolist(), strict=True)), "dev": {"bleu": round(score, 2)}}
 
     def writer(self, extras: Extras, needs_graph: bool) -> Callable[[Corpus], Output]:

@@ -7,9 +7,9 @@ from pydantic import Field
 from dptk.config.schema import Section, SystemConfig
 from dptk.features.config import FeatureConfig
 from dptk.features.language import Slots
+from dptk.formats.names import Symmetrisation
 from dptk.learning.config import TrainConfig
 from dptk.reorder.hiero.reordering import SLOTS
-from dptk.reorder.hiero.symmetrisation import Method
 
 
 class HieroTrainConfig(TrainConfig):
@@ -18,7 +18,7 @@ class HieroTrainConfig(TrainConfig):
 
 class AlignmentConfig(Section):
     file: str | None = Field(None, description="The training text's links, in Pharaoh's format. Default: eflomal's.")
-    symmetrise: Method = Field("grow-diag-final", description="How eflomal's two directions are joined.")
+    symmetrise: Symmetrisation = Field("grow-diag-final", description="How eflomal's two directions are joined.")
 
 
 class RulesConfig(Section):

@@ -2,12 +2,12 @@
 
 import hashlib
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from dptk.features.weights import Tensors, pack
+from dptk.features.weights import Tensors, pack, with_prefix
 from dptk.formats.lines import Pair
 from dptk.formats.pharaoh import Links, read_pharaoh
 from dptk.learning.stages import run_stage
@@ -91,10 +91,6 @@ def _reordering(
     return {"classes": classes, "scale": np.array([model.scale]), **pack("weights", model.weights)}, text
 
 
-def _prefixed(prefix: str, tensors: Mapping[str, Any]) -> dict[str, Any]:
-    return {f"{prefix}.{name}": array for name, array in tensors.items()}
-
-
 def train_tables(config: HieroConfig, job: TrainingJob, pairs: Sequence[Pair]) -> tuple[dict[str, Any], Tensors]:
     """The facts and arrays of a model that is not yet tuned."""
     usable = _usable(pairs, config.train.max_length, job.train[0])
@@ -113,8 +109,8 @@ def train_tables(config: HieroConfig, job: TrainingJob, pairs: Sequence[Pair]) -
         started, attach = time.perf_counter(), config.reordering.unaligned == "attach"
         rules = induce_rules(reordered, **config.rules.model_dump(), attach=attach)
         log.info(f"extracted {counted(len(rules.lengths), 'rule')} in {time.perf_counter() - started:.1f} s")
-        return {**_prefixed("reordering", tables), **_prefixed("rules", rules._asdict())}
+        return {**with_prefix("reordering.", tables), **with_prefix("rules.", rules._asdict())}
 
-    tensors = {**run_stage(stage_name("rules", text.links), from_alignment), **_prefixed("ngrams", ngrams)}
+    tensors = {**run_stage(stage_name("rules", text.links), from_alignment), **with_prefix("ngrams.", ngrams)}
     facts = {"sentences": len(usable), "rules": len(tensors["rules.lengths"]), "ngrams": len(ngrams["keys"])}
     return facts, {**tensors, "source_words": source_words.pack(), "target_words": target_words.pack()}

@@ -22,7 +22,7 @@ from dptk.reorder.itg.trees import FinalTree, english, head_final_line
 from dptk.runtime.arrays import Floats, byte_array
 from dptk.runtime.console import counted, log
 from dptk.runtime.errors import ConfigError, DataError
-from dptk.scoring.translation import bleu, bleu_statistics
+from dptk.scoring.translation import corpus_bleu, require_sacrebleu
 from dptk.systems.itg_config import ItgConfig
 from dptk.systems.protocol import Extras, Output, TrainingJob
 from dptk.systems.translating import line_batches
@@ -86,7 +86,7 @@ class ItgModel:
         finalise = HeadFinaliser(job.reader.rules, config.hfe.keep_articles)
         dev = _treebank(job.dev, job.reader, finalise, False) if job.dev else []
         if dev:
-            bleu_statistics([], [])  # fails now, and not after an epoch, if the extra is missing
+            require_sacrebleu()
         examples = _treebank(job.train, job.reader, finalise, config.trees.invalid == "skip")
         trees, words = [example.tree for example in examples], sum(len(example.words) for example in examples)
         rules = induce_rules(trees, config.grammar)
@@ -104,7 +104,7 @@ class ItgModel:
 
         def evaluate(weights: Sequence[Floats]) -> dict[str, float]:
             found = [english(tree) for lines in batches for tree in self._trees(lines, weights[0])]
-            return {"bleu": float(bleu(bleu_statistics(found, [example.words for example in dev]).sum(axis=0)))}
+            return {"bleu": corpus_bleu(found, [example.words for example in dev])}
 
         return evaluate if dev else None
 

@@ -9,8 +9,9 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from dptk.formats.lines import Line, Pair
+from dptk.formats.names import Symmetrisation
 from dptk.formats.pharaoh import Links, read_pharaoh
-from dptk.reorder.hiero.symmetrisation import Method, symmetrise
+from dptk.reorder.hiero.symmetrisation import symmetrise
 from dptk.runtime.errors import ConfigError, DptkError
 
 
@@ -39,7 +40,7 @@ def _texts(lines: Sequence[Line]) -> list[str]:
     return [" ".join("_".join(token.split()) or "_" for token in line.tokens) for line in lines]
 
 
-def align(pairs: Sequence[Pair], method: Method, threads: int) -> list[Links]:
+def align(pairs: Sequence[Pair], method: Symmetrisation, threads: int) -> list[Links]:
     """A pair with an empty side has no links."""
     aligner = require_eflomal().Aligner()
     full = [pair for pair in pairs if pair[0].tokens and pair[1].tokens]

@@ -8,7 +8,7 @@ import numpy as np
 from dptk.corpus.corpus import Column
 from dptk.corpus.word import Word
 from dptk.features.attributes import TokenTable
-from dptk.features.hashing import Program, compile_templates, extract
+from dptk.features.hashing import Program, binned_distance, compile_templates, extract
 from dptk.features.language import Slots, attributes_of
 from dptk.features.weights import sum_weights
 from dptk.formats.words import Sentence, corpus_batches
@@ -36,9 +36,9 @@ class PairScorer(NamedTuple):
 @helper
 def find_features(scorer: PairScorer, tokens: Hashes, before: int, after: int) -> int:
     """Write the rows of a pair's features, and return how many there are."""
-    state, distance = scorer.state, abs(after - before)
+    state = scorer.state
     state[0], state[1], state[2] = before + 1, after + 1, before < after
-    state[3] = distance if distance <= 5 else 6 if distance <= 10 else 7
+    state[3] = binned_distance(abs(after - before))
     return extract(scorer.program, tokens, state, scorer.hashes, scorer.weights, wide(1), scorer.rows)
 
 

@@ -1,14 +1,12 @@
 """One word alignment from those of the two directions (Koehn et al. 2005)."""
 
-from typing import Literal
-
+from dptk.formats.names import Symmetrisation
 from dptk.formats.pharaoh import Links
 
-Method = Literal["grow-diag-final", "grow-diag-final-and", "grow-diag", "intersection", "union"]
 _NEIGHBOURS = (-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)
 
 
-def symmetrise(forward: Links, backward: Links, method: Method) -> Links:
+def symmetrise(forward: Links, backward: Links, method: Symmetrisation) -> Links:
     """Grow the intersection by neighbouring links of the union that align a new word.
 
     `final` then adds any link that aligns a new word, and `final-and` any that aligns two.
