@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 SAMPLE := data-samples/english
 # With bounds checks every kernel is compiled again, so this is a selection.
 KERNEL_TESTS := tests/formats/test_reader_properties.py tests/forest/test_forest_algorithms.py \
-	tests/graph/test_graph_decoders.py
+	tests/graph/test_graph_decoders.py tests/formats/test_scanning.py
 
 .PHONY: demo test test-quick test-bounds test-hub lint install benchmark clean
 

@@ -123,6 +123,11 @@ class Corpus:
     def field(self, word: int, column: Column) -> str:
         return self.text[self.fields[word, column] : self.fields[word, column + 1] - 1].tobytes().decode()
 
+    def fields_of(self, words: Sequence[int] | Longs, column: Column) -> list[str]:
+        """Return the column's string for each of these words."""
+        text, spans = self.text.data, self.fields[words, column : column + 2].tolist()
+        return [str(text[start : end - 1], "utf-8") for start, end in spans]
+
     def strings(self, sentence: int, column: Column) -> list[str]:
         return [self.field(word, column) for word in range(self.bounds[sentence], self.bounds[sentence + 1])]
 
@@ -141,7 +146,7 @@ class Corpus:
     def categories(self, column: Column) -> Categories:
         """The column's distinct strings in sorted order, and which one each word has."""
         _, examples, ids = np.unique(self.hashes(column), return_index=True, return_inverse=True)
-        found = Categories([self.field(word, column) for word in examples], ids.astype(np.int32))
+        found = Categories(self.fields_of(examples, column), ids.astype(np.int32))
         names = sorted(found.names)
         return Categories(names, found.ids_in(names))
 
@@ -176,19 +181,18 @@ class Corpus:
     def with_pieces(self, pieces: Sequence[tuple[Column, Categories]], heads: Ints | None = None) -> "Corpus":
         """Return a copy in which each listed column holds its pieces, one after another, and which has these heads."""
         pieces = sorted([*pieces, *([] if heads is None else [(Column.HEAD, self._numbers(heads))])], key=itemgetter(0))
-        strings: list[bytes] = []
-        choices = np.empty((len(pieces), self.word_count), np.int32)
+        choices, fields = np.empty((len(pieces), self.word_count), np.int32), np.empty_like(self.fields)
         for k, (column, (names, ids)) in enumerate(pieces):
             if len(ids) != self.word_count or not KEEP <= ids.min(initial=KEEP) <= ids.max(initial=KEEP) < len(names):
                 raise ValueError(f"{column.name} needs a valid value for each word")
-            choices[k] = np.where(ids == KEEP, KEEP, ids + len(strings))
-            strings += map(str.encode, names)
-        sizes = np.array([*map(len, strings), 0], np.int64)  # KEEP reaches the last
-        text, fields = np.empty(len(self.text) + sizes.take(choices).sum(), np.uint8), np.empty_like(self.fields)
+            choices[k] = ids
+        strings = [name.encode() for _, piece in pieces for name in piece.names]
+        sizes = np.fromiter(map(len, strings), np.int32)
+        firsts = offsets_of(np.array([len(piece.names) for _, piece in pieces], np.int32))
         columns = np.array([column for column, _ in pieces], np.int32)
-        new = Replacements(columns, choices, byte_array(b"".join(strings)), offsets_of(sizes))
-        size = replace_fields(self.text, self.fields, new, text, fields)
-        return replace(self, text=text[:size], fields=fields, heads=self.heads if heads is None else heads)
+        new = Replacements(columns, choices, firsts, byte_array(b"".join(strings)), offsets_of(sizes))
+        text = replace_fields(self.text, self.fields, new, fields)
+        return replace(self, text=text, fields=fields, heads=self.heads if heads is None else heads)
 
     def with_columns(self, columns: Mapping[Column, Categories], heads: Ints | None = None) -> "Corpus":
         """Return a copy with new strings in some columns, and new heads if given."""

@@ -21,7 +21,9 @@ def lacking_words(corpus: Corpus, shares: Mapping[Column, float]) -> dict[Column
     """
     lacking, is_untagged = dict[Column, Flags](), np.full(len(corpus), True)
     for column, share in shares.items():
-        filled = corpus.filled(column)
+        if (filled := corpus.filled(column)).all():
+            is_untagged[:] = False
+            continue
         is_empty = ~np.logical_or.reduceat(filled, corpus.bounds[:-1])
         is_untagged &= is_empty
         is_lacking = is_untagged | (is_empty & ((1 - share) ** corpus.lengths < EMPTY_BY_CHANCE))

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dptk.runtime.arrays import Bytes, Hashes, Ints
-from dptk.runtime.intrinsics import move_bytes
-from dptk.runtime.jit import inline, kernel, wide
+from dptk.runtime.intrinsics import move_items
+from dptk.runtime.jit import inline, kernel, natural, wide
 
 # Models depend on these constants: changing one changes the model format.
 HASH_START = np.uint64(0xCBF29CE484222325)
@@ -40,7 +40,7 @@ def hash_bytes(text: Bytes, start: int, end: int) -> np.uint64:
 @inline
 def copy_bytes(source: Bytes, start: int, end: int, target: Bytes, at: int) -> int:
     """Copy `source[start:end]` to `target[at:]`, and return where the copy ends."""
-    move_bytes(source, start, max(end - start, 0), target, at)
+    move_items(source, start, max(end - start, 0), target, at)
     return at + end - start
 
 
@@ -51,7 +51,7 @@ def hash_column(text: Bytes, fields: Ints, column: int, hashes: Hashes) -> None:
 
 
 class Replacements(NamedTuple):
-    """Replacements give word `w` the string `choices[k, w]` of the pool in column `columns[k]`.
+    """Replacements give word `w` the string `first_strings[k] + choices[k, w]` of the pool in column `columns[k]`.
 
     The columns are in ascending order, and one that is listed several times gets all its strings in a row. A negative
     choice keeps the field as it is, and any later strings of that column then follow it.
@@ -59,28 +59,45 @@ class Replacements(NamedTuple):
 
     columns: Ints
     choices: Ints
+    first_strings: Ints
     pool: Bytes
     pool_offsets: Ints
 
 
+@inline
+def _shift(old: Ints, start: int, end: int, distance: int, new: Ints) -> None:
+    for column in range(np.uint64(start), np.uint64(end)):
+        new[column] = old[column] + distance
+
+
+@inline
+def _added_bytes(new: Replacements) -> int:
+    total = 0
+    for k in range(len(new.columns)):
+        for word in range(new.choices.shape[1]):
+            if new.choices[k, word] >= 0:
+                string = natural(new.first_strings[k] + new.choices[k, word])
+                total += new.pool_offsets[string + 1] - new.pool_offsets[string]
+    return total
+
+
 @kernel
-def replace_fields(text: Bytes, fields: Ints, new: Replacements, new_text: Bytes, new_fields: Ints) -> int:
-    """Write the text with the replacements, and its index. Return how long it is."""
-    copied = written = 0
+def replace_fields(text: Bytes, fields: Ints, new: Replacements, new_fields: Ints) -> Bytes:
+    """Return the text with the replacements, and write its index."""
+    new_text, copied, written = np.empty(len(text) + _added_bytes(new), np.uint8), 0, 0
     for word in range(len(fields)):
         old, own, indexed = fields[word], new_fields[word], 0
         for k in range(len(new.columns)):
-            choice, column = new.choices[k, word], new.columns[k]
+            choice, column = new.choices[k, word], natural(new.columns[k])
             if choice >= 0:
                 if column >= indexed:
-                    for earlier in range(indexed, column + 1):
-                        own[earlier] = old[earlier] + written - copied
+                    _shift(old, indexed, column + 1, written - copied, own)
                     is_kept = k > 0 and new.columns[k - 1] == column
                     end = wide(old[column + 1] - 1 if is_kept else old[column])
                     written = copy_bytes(text, copied, end, new_text, written)
                     copied, indexed = old[column + 1] - 1, column + 1
-                first, last = wide(new.pool_offsets[choice]), wide(new.pool_offsets[choice + 1])
+                string = natural(new.first_strings[k] + choice)
+                first, last = wide(new.pool_offsets[string]), wide(new.pool_offsets[string + 1])
                 written = copy_bytes(new.pool, first, last, new_text, written)
-        for later in range(indexed, len(old)):
-            own[later] = old[later] + written - copied
-    return copy_bytes(text, copied, len(text), new_text, written)
+        _shift(old, indexed, len(old), written - copied, own)
+    return new_text[: copy_bytes(text, copied, len(text), new_text, written)]

@@ -12,7 +12,7 @@ import numpy as np
 from dptk.corpus.corpus import Column, Corpus
 from dptk.corpus.text import HASH_START, hash_bytes, hash_column, hash_step, scramble
 from dptk.runtime.arrays import Bytes, Hashes, Ints, Longs, byte_array
-from dptk.runtime.jit import helper, kernel, wide
+from dptk.runtime.jit import helper, kernel, natural, wide
 
 ATTRIBUTE_NAMES = ("w", "n", "l", "t", "c", "x", "m", "m:Case", "prefix3", "suffix3", "shape")
 _ATTRIBUTE = re.compile(r"[wnltcxm]|shape|m:[^\s=|]+|(prefix|suffix)[1-9]")
@@ -132,8 +132,9 @@ def _hash_feature(text: Bytes, start: int, end: int, key: np.uint64) -> np.uint6
 @helper
 def _copy_known(earlier: Hashes, plan: Longs, first_row: int, last_row: int, table: Hashes) -> None:
     for k in range(len(plan)):
-        for row in range(first_row, first_row if plan[k, 5] == _NEW else last_row):
-            table[row, k] = earlier[row, plan[k, 5]]
+        known = natural(plan[k, 5])
+        for row in range(np.uint64(first_row), np.uint64(first_row if plan[k, 5] == _NEW else last_row)):
+            table[row, k] = earlier[row, known]
 
 
 @kernel
@@ -155,15 +156,16 @@ def _fill_table(
                     neighbour = position + offset if 0 <= position + offset <= length else length + 1
                     table[root + position, k] = table[root + neighbour, unshifted]
                 continue
-            end_column = column + 1 + (reading == Reading.WITH_NEXT)
+            column, end_column = natural(column), natural(column + 1 + (reading == Reading.WITH_NEXT))
             for word in range(length):
-                start, end = fields[first + word, column], fields[first + word, end_column] - 1
+                row, own = natural(root + 1 + word), natural(first + word)
+                start, end = fields[own, column], fields[own, end_column] - 1
                 if reading == Reading.WHOLE or reading == Reading.WITH_NEXT:
-                    table[root + 1 + word, k] = hash_bytes(text, start, end)
+                    table[row, k] = hash_bytes(text, start, end)
                 elif reading == Reading.FOLDED or reading == Reading.SHAPE:
-                    table[root + 1 + word, k] = _hash_folded(text, start, end, size, reading == Reading.SHAPE)
+                    table[row, k] = _hash_folded(text, start, end, size, reading == Reading.SHAPE)
                 else:
-                    table[root + 1 + word, k] = _hash_feature(text, start, end, keys[k])
+                    table[row, k] = _hash_feature(text, start, end, keys[k])
 
 
 @helper

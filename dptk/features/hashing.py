@@ -19,7 +19,7 @@ from dptk.runtime.hash_table import GOLDEN, HALF
 from dptk.runtime.intrinsics import call_unrolled, prefetch
 from dptk.runtime.jit import helper, inline
 
-_CACHE_LINE = 64  # bytes
+CACHE_LINE = 64  # bytes
 
 
 class Program(NamedTuple):
@@ -32,6 +32,7 @@ class Program(NamedTuple):
     rights: Rows
     outputs: Rows  # [template]: its place in the vector
     address: int = 0  # of its own machine code, if `dptk.features.unrolling` has made it
+    row_count: int = -1  # of the weight tables that this code serves
 
     def new_hashes(self) -> Hashes:
         return np.zeros(len(self.slots) + len(self.lefts), np.uint64)
@@ -103,8 +104,8 @@ def find_rows(
     program: Program, tokens: Hashes, state: Ints, hashes: Hashes, weights: Floats | Shorts, width: int, rows: Rows
 ) -> np.uint64:
     """Write each template's weight row, and return the state's signature. Machine code also starts to fetch them."""
-    if program.address:
-        return call_unrolled(program.address, tokens, state, weights, len(weights) - width, rows)
+    if program.row_count == len(weights) - width:
+        return call_unrolled(program.address, tokens, state, weights, rows)
     return _interpret(program, tokens, state, hashes, len(weights) - width, rows)
 
 
@@ -114,8 +115,8 @@ def extract(
 ) -> int:
     """Write the rows of all features of `state`, start to fetch them whole, and return how many there are."""
     find_rows(program, tokens, state, hashes, weights, width, rows)
-    stride = _CACHE_LINE // weights.itemsize
-    for column in range(stride if program.address else 0, width + stride - 1, stride):
+    stride = CACHE_LINE // weights.itemsize
+    for column in range(0, 0 if program.address else width + stride - 1, stride):
         for k in range(len(program.outputs)):
             prefetch(weights, rows[k] + min(column, width - 1))
     return len(program.outputs)

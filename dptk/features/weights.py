@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dptk.runtime.arrays import Bytes, Floats, Rows, Shorts
-from dptk.runtime.intrinsics import sum_16_columns
+from dptk.runtime.intrinsics import sum_16_columns, sum_64_columns
 from dptk.runtime.jit import helper, kernel
 
 Tensors = Mapping[str, NDArray[Any]]
@@ -73,7 +73,9 @@ def sum_rows(weights: Floats | Shorts, rows: Rows, count: int, scores: Floats) -
     """Write each class's score to `scores`, by summing the first `count` rows, which are as wide as `scores`."""
     width = len(scores)
     if width >= 16:
-        for column in range(0, width, 16):
+        for column in range(0, width - 63, 64):
+            sum_64_columns(weights[column:], rows, count, scores[column:])
+        for column in range(width & ~63, width, 16):
             start = min(column, width - 16)  # the last block overlaps the one before it
             sum_16_columns(weights[start:], rows, count, scores[start:])
         return

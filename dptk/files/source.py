@@ -9,19 +9,18 @@ import sys
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from itertools import chain, repeat, takewhile
+from itertools import chain, count, takewhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from dptk.files.folders import STDIN
 from dptk.files.pipes import blocks_and_pauses
+from dptk.files.scanning import count_lines, surely_valid_bytes
 from dptk.runtime.errors import ConfigError, DataError
 
 CHUNK_BYTES = 1 << 18
 MAX_LINE_BYTES = 1 << 20
-_SMALL_BLOCKS = 4  # before blocks grow, so that several threads can share a small file
+_BLOCKS_OF_A_SIZE, _DOUBLINGS = 3, 3  # blocks grow slowly, so that several threads can share a small file
 
 _NAME_THE_ENCODING = "name the file's encoding, for example --encoding latin-1"
 _COMPRESSIONS: tuple[tuple[tuple[bytes, ...], Any], ...] = (
@@ -53,11 +52,6 @@ class Chunk(NamedTuple):
 
 def source_name(path: str) -> str:
     return "<stdin>" if path == STDIN else path
-
-
-def count_lines(data: bytes) -> int:
-    """Count the line ends, several times as fast as `bytes.count` does."""
-    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
 
 
 class _Rewound:
@@ -116,7 +110,7 @@ def starts_with(path: str, magic: bytes) -> bool:
 
 
 def _blocks(path: str, with_pauses: bool, grows: bool) -> Iterator[bytes]:
-    sizes = chain([CHUNK_BYTES] * _SMALL_BLOCKS, repeat(MAX_LINE_BYTES if grows else CHUNK_BYTES))
+    sizes = (CHUNK_BYTES << min(number // _BLOCKS_OF_A_SIZE, _DOUBLINGS * grows) for number in count())
     with open_bytes(path) as stream:
         if with_pauses and isinstance(stream, _Rewound):
             yield from stream.blocks_and_pauses(sizes)
@@ -148,10 +142,16 @@ def read_blocks(
     decoder = codecs.getincrementaldecoder(encoding)()
     line = 1
     for block in chain([start or None], blocks, [None]):
+        data, skipped = block or b"", 0
         try:
-            text = decoder.decode(block or b"", final=block is None)
-            data = (block or b"") if encoding == "utf-8" else text.encode()
+            if encoding == "utf-8":
+                unchecked = decoder.getstate()[0] + data
+                decoder.reset()
+                decoder.decode(unchecked[(skipped := surely_valid_bytes(unchecked)) :], final=block is None)
+            else:
+                data = decoder.decode(data, final=block is None).encode()
         except UnicodeError as error:
+            line += unchecked.count(b"\n", 0, skipped) if skipped else 0
             if isinstance(error, UnicodeDecodeError):
                 line += error.object[: error.start].decode(encoding, "replace").count("\n")
             raise DataError(f"not valid {encoding}; {advice}", f"{source_name(path)}:{line}") from None
@@ -177,6 +177,15 @@ def read_chunks(path: str, encoding: str | None = None, encoding_advice: str = _
     return tidy_chunks(read_blocks(path, encoding, encoding_advice), source_name(path))
 
 
+def _require_short_lines(data: bytes, name: str, first_line: int) -> None:
+    start = 0
+    while len(data) - start > MAX_LINE_BYTES:
+        if (end := data.rfind(b"\n", start, start + MAX_LINE_BYTES + 1)) < 0:
+            line = first_line + count_lines(data[:start])
+            raise DataError("the line is longer than 1 MB; for running text, pass --from prose", f"{name}:{line}")
+        start = end + 1
+
+
 def tidy_chunks(blocks: Iterable[bytes], name: str) -> Iterator[Chunk]:
     """Cut blocks of UTF-8 into whole lines, with tidy line endings."""
     line, unfinished, ends_in_cr = 1, b"", False
@@ -190,13 +199,12 @@ def tidy_chunks(blocks: Iterable[bytes], name: str) -> Iterator[Chunk]:
                 raise DataError("some lines end in CR alone, and others in LF; give all the same ending", f"{name}:1")
             ends_in_cr = True
         raw, data = data, data.replace(b"\r", b"\n") if ends_in_cr else data
-        if len(data) > MAX_LINE_BYTES and data.find(b"\n", 0, MAX_LINE_BYTES + 1) < 0:
-            raise DataError("the line is longer than 1 MB; for running text, pass --from prose", f"{name}:{line}")
+        _require_short_lines(data, name, line)
         end = data.rfind(b"\n") + 1
         unfinished = data[end:]
         if end:
-            yield Chunk(_tidy(lines := data[:end]), line, raw[:end] if ends_in_cr else lines)
-            line += count_lines(data)
+            line += (line_count := count_lines(data))  # while the data is still in the processor's cache
+            yield Chunk(_tidy(lines := data[:end]), line - line_count, raw[:end] if ends_in_cr else lines)
     if unfinished:
         yield Chunk(_tidy(unfinished + b"\n"), line, unfinished)
 

@@ -7,8 +7,6 @@ lift mark says where to find the true head of an arc that was lifted to make the
 
 from typing import NamedTuple
 
-import numpy as np
-
 from dptk.corpus.trees import NONE, Family, link_family
 from dptk.features.attributes import token_rows
 from dptk.features.hashing import Program, drop_out, extract
@@ -16,6 +14,7 @@ from dptk.features.language import Slots
 from dptk.features.weights import sum_rows
 from dptk.learning.perceptron import Perceptron, example_seed, update
 from dptk.runtime.arrays import Flags, Floats, Hashes, Ints, Longs, Rows, Shorts
+from dptk.runtime.intrinsics import first_largest
 from dptk.runtime.jit import helper, inline, kernel, wide
 
 SLOTS = Slots(
@@ -25,13 +24,15 @@ SLOTS = Slots(
 _D, _H, _G, _LS, _RS, _LC, _RC, _CHILD, _SIBLING = range(len(SLOTS.words))
 _DIR, _DIST, _LS_LABEL, _CHILD_LABEL, _CHILD_DIR, _SIBLING_LABEL, _SIBLING_DIR = map(SLOTS.index, SLOTS.numbers)
 MAX_RELATIVES = 12  # children read, and siblings read on either side: time stays linear
+MARKS = 2  # the row of `Classifier.allowed` for lift marks
 
 
 class Classifier(NamedTuple):
     arc: Program  # run once for an arc
     child: Program  # run for each child of its dependent
     sibling: Program  # run for each other child of its head
-    allowed: Flags  # [is the head the root, column]: whether it is a label of such arcs
+    allowed: Flags  # [choice, column]: the labels under a word, those under the root, and then the marks
+    labels_end: int
     first_mark: int  # the column that means not lifted
     marks_end: int
     weights: Floats
@@ -43,7 +44,7 @@ class Workspace(NamedTuple):
     state: Ints
     hashes: Hashes
     rows: Rows
-    scores: Floats  # as wide as a weight row
+    scores: Floats  # as wide as a weight row, with room after it for `first_largest`
 
 
 class Arcs(NamedTuple):
@@ -109,21 +110,13 @@ def _features(model: Classifier, tokens: Hashes, heads: Ints, labels: Ints, word
 
 
 @inline
-def _best_label(scores: Floats, allowed: Flags) -> int:
-    best, best_score = 0, -np.inf
-    for label in range(len(allowed)):
-        if scores[label] > best_score and allowed[label]:
-            best, best_score = label, scores[label]
-    return best
+def _best_label(model: Classifier, scores: Floats, head: int) -> int:
+    return first_largest(scores, 0, model.labels_end, model.allowed[int(head == 0)])
 
 
 @inline
 def _best_mark(model: Classifier, scores: Floats) -> int:
-    best, best_score = model.first_mark, scores[model.first_mark]
-    for column in range(best + 1, model.marks_end):
-        if scores[np.uint64(column)] > best_score:
-            best, best_score = column, scores[column]
-    return best - model.first_mark
+    return first_largest(scores, model.first_mark, model.marks_end, model.allowed[MARKS]) - model.first_mark
 
 
 @kernel
@@ -140,7 +133,7 @@ def label_sentences(model: Classifier, arcs: Arcs, space: Workspace) -> None:
             else:
                 sum_rows(model.weights, space.rows, count, space.scores)
             if labels[word - 1] == NONE:
-                labels[word - 1] = _best_label(space.scores, model.allowed[int(heads[word - 1] == 0)])
+                labels[word - 1] = _best_label(model, space.scores, heads[word - 1])
             arcs.marks[first + word - 1] = _best_mark(model, space.scores)
 
 
@@ -181,15 +174,14 @@ def learn_labels(
             seed = example_seed(perceptron, lesson.seed)
             count = drop_out(space.rows, count, lesson.dropout, seed, space.rows)
             sum_rows(perceptron.weights, space.rows, count, space.scores)
-            allowed = model.allowed[int(heads[word - 1] == 0)]
-            labels[word - 1] = _best_label(space.scores, allowed)
+            labels[word - 1] = _best_label(model, space.scores, heads[word - 1])
             label, mark = wide(lesson.labels[first + word - 1]), wide(lesson.marks[first + word - 1])
             mark = mark if mark == NONE else model.first_mark + mark
             for right in (label, mark):
                 if right != NONE:
                     space.scores[right] -= lesson.margin
             rival_mark = model.first_mark + _best_mark(model, space.scores)
-            for right, rival in ((label, _best_label(space.scores, allowed)), (mark, rival_mark)):
+            for right, rival in ((label, _best_label(model, space.scores, heads[word - 1])), (mark, rival_mark)):
                 if right != NONE and rival != right:
                     update(perceptron, space.rows, count, right, 1.0)
                     update(perceptron, space.rows, count, rival, -1.0)

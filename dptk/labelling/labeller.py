@@ -19,6 +19,7 @@ from dptk.features.weights import table_size
 from dptk.labelling.clashes import Clashes
 from dptk.labelling.inventory import Inventory
 from dptk.labelling.kernels import (
+    MARKS,
     MAX_RELATIVES,
     SLOTS,
     Arcs,
@@ -32,6 +33,7 @@ from dptk.labelling.kernels import (
 from dptk.learning.perceptron import PerceptronLearner
 from dptk.learning.warm_start import new_perceptron
 from dptk.runtime.arrays import Flags, Floats, Ints, Longs
+from dptk.runtime.intrinsics import OVERREAD
 
 AVOID_CLASHES = (
     "If true, training finds the labels that never repeat under one head, such as that of a subject, and parsing keeps "
@@ -85,8 +87,8 @@ class Labeller:
         self._columns = np.where(ids < self._first_mark, ids, ids - self._first_mark + self._marks_end)
         self._label_of = np.zeros(self.width, np.int32)
         self._label_of[self._columns] = ids
-        self._allowed = np.zeros((2, self._columns[-1] + 1), np.bool_)
-        self._allowed[:, self._columns] = inventory.allowed
+        self._allowed = np.zeros((MARKS + 1, self.width + OVERREAD), np.bool_)
+        self._allowed[:MARKS, self._columns], self._allowed[MARKS] = inventory.allowed, True
         self._clashes = Clashes(inventory.clashes, inventory.labels)
 
     def columns_of(self, labels: Ints) -> Ints:
@@ -95,8 +97,10 @@ class Labeller:
     def classifier(self, weights: Floats, words: int = 0, levels: Levels = NO_LEVELS) -> Classifier:
         if len(weights) <= self.width:
             raise ValueError("the weight table is too small")
-        arc, child, sibling = (unrolled(program, words) for program in self._programs)
-        return Classifier(arc, child, sibling, self._allowed, self._first_mark, self._marks_end, weights, levels.values)
+        table = levels.values if len(levels.values) else weights
+        arc, child, sibling = (unrolled(program, words, table, self.width) for program in self._programs)
+        ends = int(self._columns[-1]) + 1, self._first_mark, self._marks_end
+        return Classifier(arc, child, sibling, self._allowed, *ends, weights, levels.values)
 
     def workspace(self, longest: int) -> Workspace:
         return Workspace(
@@ -104,7 +108,7 @@ class Labeller:
             state=np.full(len(SLOTS), NONE, np.int32),
             hashes=max((program.new_hashes() for program in self._programs), key=len),
             rows=np.empty(2 * MAX_RELATIVES * self.template_count, np.uint32),
-            scores=np.empty(self.width, np.float32),
+            scores=np.zeros(self.width + OVERREAD, np.float32)[: self.width],
         )
 
     def arcs(self, corpus: Corpus, heads: Ints) -> Arcs:
@@ -138,7 +142,8 @@ class Labeller:
     def _label(self, corpus: Corpus, arcs: Arcs, may_move: Flags | bool, weights: Floats) -> tuple[Ints, Categories]:
         is_fixed = arcs.labels != NONE
         levels = self._levels.levels(weights, corpus.word_count) if self._has_exact_sums else NO_LEVELS
-        label_sentences(self.classifier(weights, corpus.word_count, levels), arcs, self.workspace(corpus.longest))
+        classifier = self.classifier(weights, corpus.word_count if len(levels.values) else 0, levels)
+        label_sentences(classifier, arcs, self.workspace(corpus.longest))
         labels = Categories(self.inventory.labels, self._label_of[arcs.labels])
         if self.inventory.marks:
             marks = arcs.marks * may_move - np.int32(1)

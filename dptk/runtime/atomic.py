@@ -1,13 +1,45 @@
 """This module writes files atomically, so that they appear whole or not at all."""
 
 import errno
+import io
 import os
 import secrets
 import shutil
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
+
+_STORED_BYTES = 1 << 22
+
+
+class _Draft(io.FileIO):
+    """A draft stores its bytes on the disk in the background, so that little is left to wait for at the end."""
+
+    def __init__(self, path: Path) -> None:
+        self._waiting, self._pool = 0, ThreadPoolExecutor(1)
+        self._storing: Future[None] | None = None
+        super().__init__(str(path), "xb")
+
+    def write(self, data: Any, /) -> int:
+        self._waiting += (count := super().write(data))
+        if self._waiting >= _STORED_BYTES and (self._storing is None or self._storing.done()):
+            self._finish_storing()
+            self._waiting, self._storing = 0, self._pool.submit(os.fsync, self.fileno())
+        return count
+
+    def _finish_storing(self) -> None:
+        if self._storing:
+            self._storing.result()  # the system reports a failure to store only once
+
+    def store(self) -> None:
+        self._finish_storing()
+        os.fsync(self.fileno())
+
+    def close(self) -> None:
+        self._pool.shutdown()
+        super().close()
 
 
 def is_special(path: Path) -> bool:
@@ -39,10 +71,10 @@ def atomic_write(path: str | Path) -> Iterator[BinaryIO]:
     try:
         with _named(path, draft):
             target.parent.mkdir(parents=True, exist_ok=True)
-            with draft.open("xb") as stream:
+            with io.BufferedWriter(file := _Draft(draft)) as stream:
                 yield stream
                 stream.flush()
-                os.fsync(stream.fileno())
+                file.store()
             if target.exists():
                 shutil.copymode(target, draft)
             draft.replace(target)

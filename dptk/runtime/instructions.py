@@ -1,6 +1,8 @@
 """This module gives the functions of `dptk.runtime.intrinsics` their processor instructions."""
 
+import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numba
@@ -55,14 +57,60 @@ def _row_summer(lanes: int) -> Callable[..., None]:
     return lambda weights, rows, count, total: sum_rows(weights, rows, count, total)
 
 
+def _spread(builder: Any, value: Any, lanes: int) -> Any:
+    vector = builder.insert_element(ir.VectorType(value.type, lanes)(None), value, _INT(0))
+    return builder.shuffle_vector(vector, vector, ir.VectorType(_INT, lanes)(None))
+
+
+def _reduce(builder: Any, vector: Any, choose: Callable[[Any, Any], Any]) -> Any:
+    """Return a vector that has in every lane what `choose` makes of all the lanes."""
+    lanes = vector.type.count
+    for shift in range(lanes.bit_length() - 1):
+        partners = ir.VectorType(_INT, lanes)([lane ^ 1 << shift for lane in range(lanes)])
+        vector = builder.select(
+            choose(other := builder.shuffle_vector(vector, vector, partners), vector), other, vector
+        )
+    return vector
+
+
 @intrinsic
-def _move_bytes(_: Any, source: Any, start: Any, count: Any, target: Any, at: Any) -> Any:
+def _first_largest(_: Any, scores: Any, start: Any, end: Any, allowed: Any) -> Any:
+    lanes = intrinsics.OVERREAD
+    floats, numbers, flags = (ir.VectorType(item, lanes) for item in (ir.FloatType(), _INT, ir.IntType(8)))
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first, last = (_spread(builder, builder.trunc(arguments[k], _INT), lanes) for k in (1, 2))
+        best, places = (cgutils.alloca_once_value(builder, value) for value in (floats(-math.inf), first))
+
+        def block(k: int, at: Any, kind: Any) -> Any:
+            address = builder.gep(_array(context, builder, signature.args[k], arguments[k]).data, [at])
+            return builder.load(builder.bitcast(address, kind.as_pointer()), align=1)
+
+        with cgutils.for_range_slice(builder, arguments[1], arguments[2], _WORD(lanes)) as (at, _):
+            own = builder.add(_spread(builder, builder.trunc(at, _INT), lanes), numbers(list(range(lanes))))
+            counts = builder.and_(
+                builder.icmp_signed("<", own, last), builder.icmp_signed("!=", block(3, at, flags), flags(None))
+            )
+            values = builder.select(counts, block(0, at, floats), floats(-math.inf))
+            is_better = builder.fcmp_ordered(">", values, builder.load(best))
+            for variable, new in ((best, values), (places, own)):  # each lane keeps its own first largest
+                builder.store(builder.select(is_better, new, builder.load(variable)), variable)
+        largest = _reduce(builder, builder.load(best), partial(builder.fcmp_ordered, ">"))
+        winners = builder.select(builder.fcmp_ordered("==", builder.load(best), largest), builder.load(places), last)
+        found = builder.extract_element(_reduce(builder, winners, partial(builder.icmp_signed, "<")), _INT(0))
+        return builder.zext(found, _WORD)
+
+    return types.int64(scores, types.int64, types.int64, allowed), generate
+
+
+@intrinsic
+def _move_items(_: Any, source: Any, start: Any, count: Any, target: Any, at: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         old, new = (
             builder.gep(_array(context, builder, signature.args[k], arguments[k]).data, [arguments[k + 1]])
             for k in (0, 3)
         )
-        cgutils.raw_memmove(builder, new, old, arguments[2], 1)
+        cgutils.raw_memmove(builder, new, old, arguments[2], source.dtype.bitwidth // 8)
 
     return types.void(source, types.int64, types.int64, target, types.int64), generate
 
@@ -81,23 +129,37 @@ def _find_byte(_: Any, data: Any, start: Any, byte: Any) -> Any:
 
 
 @intrinsic
-def _call_unrolled(_: Any, address: Any, tokens: Any, state: Any, weights: Any, row_count: Any, rows: Any) -> Any:
+def _mark_64_bytes(_: Any, data: Any, start: Any, low: Any, high: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        words, slots, table, out = (_array(context, builder, signature.args[k], arguments[k]) for k in (1, 2, 3, 5))
-        start, shift = builder.bitcast(table.data, _POINTER), _WORD(1 if weights.dtype == types.int16 else 2)
-        given = [
-            words.data,
-            *cgutils.unpack_tuple(builder, words.shape),
-            slots.data,
-            start,
-            shift,
-            arguments[4],
-            out.data,
-        ]
+        address = builder.gep(_array(context, builder, data, arguments[0]).data, [arguments[1]])
+        lows, highs = (_spread(builder, bound, 64) for bound in arguments[2:])
+        found = builder.load(builder.bitcast(address, lows.type.as_pointer()), align=1)
+        return builder.bitcast(builder.icmp_unsigned("<=", builder.sub(found, lows), builder.sub(highs, lows)), _WORD)
+
+    return types.int64(data, types.int64, types.uint8, types.uint8), generate
+
+
+def _mark_bytes(data: Any, start: int, end: int, low: int, high: int) -> int:
+    if start + 64 > len(data):
+        return intrinsics.mark_one_by_one(data, start, end, low, high)
+    return _mark_64_bytes(data, start, low, high) & ~(-1 << min(end - start, intrinsics.MARKED_BYTES))
+
+
+@intrinsic
+def _count_bits(_: Any, number: Any) -> Any:
+    return types.int64(types.int64), lambda context, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
+@intrinsic
+def _call_unrolled(_: Any, address: Any, tokens: Any, state: Any, weights: Any, rows: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        words, slots, table, out = (_array(context, builder, signature.args[k], arguments[k]) for k in range(1, 5))
+        start = builder.bitcast(table.data, _POINTER)
+        given = [words.data, *cgutils.unpack_tuple(builder, words.shape), slots.data, start, out.data]
         function_type = ir.FunctionType(_WORD, [value.type for value in given])
         return builder.call(builder.inttoptr(arguments[0], function_type.as_pointer()), given)
 
-    return types.uint64(types.int64, tokens, state, weights, types.int64, rows), generate
+    return types.uint64(types.int64, tokens, state, weights, rows), generate
 
 
 def _implement(function: Any, body: Any) -> None:
@@ -108,13 +170,15 @@ def _implement(function: Any, body: Any) -> None:
 _implement(intrinsics.prefetch, lambda weights, index: _prefetch(weights, index))
 _implement(intrinsics.sum_4_columns, _row_summer(4))
 _implement(intrinsics.sum_16_columns, _row_summer(16))
+_implement(intrinsics.sum_64_columns, _row_summer(64))
+_implement(intrinsics.first_largest, lambda scores, start, end, allowed: _first_largest(scores, start, end, allowed))
 _implement(
-    intrinsics.move_bytes, lambda source, start, count, target, at: _move_bytes(source, start, count, target, at)
+    intrinsics.move_items, lambda source, start, count, target, at: _move_items(source, start, count, target, at)
 )
+_implement(intrinsics.mark_bytes, _mark_bytes)
+_implement(intrinsics.count_bits, lambda number: _count_bits(number))
 _implement(intrinsics.find_byte, lambda data, start, byte: _find_byte(data, start, byte))
 _implement(
     intrinsics.call_unrolled,
-    lambda address, tokens, state, weights, row_count, rows: _call_unrolled(
-        address, tokens, state, weights, row_count, rows
-    ),
+    lambda address, tokens, state, weights, rows: _call_unrolled(address, tokens, state, weights, rows),
 )

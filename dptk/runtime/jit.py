@@ -9,7 +9,7 @@ hot loops and make threads contend, so they can neither allocate an array nor re
 import os
 import threading
 from collections.abc import Callable
-from functools import wraps
+from functools import cache, wraps
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -36,6 +36,7 @@ def _declare(function: Function, select: Callable[..., Any], **options: bool) ->
     return function
 
 
+@cache
 def is_switched_on(setting: str) -> bool:
     """Tell whether one of numba's environment variables, such as BOUNDSCHECK, is set."""
     return os.environ.get(f"NUMBA_{setting}", "0") not in ("", "0")
@@ -100,6 +101,12 @@ def helper(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """Mark a `helper` that is always inlined into its caller."""
     return _internal(function, forceinline=True)
+
+
+@inline
+def natural(index: int) -> int:
+    """Return an index that is not negative, in a form that spares compiled code from testing whether it is."""
+    return wide(np.uint32(index))
 
 
 _BODIES: dict[Callable[..., Any], dict[type, Callable[..., Any]]] = {}

@@ -8,7 +8,7 @@ import numpy as np
 
 from dptk.corpus.corpus import Column, Corpus
 from dptk.runtime.arrays import Bytes, Ints
-from dptk.runtime.jit import kernel, wide
+from dptk.runtime.jit import kernel, natural, wide
 from dptk.tagging.spelling import read_character
 
 APOSTROPHES = "'’‘´"
@@ -63,7 +63,7 @@ def _gather(text: Bytes, fields: Ints, column: int, table: Bytes, kinds: Bytes) 
         at, end, found = wide(fields[word, column]), fields[word, column + 1] - 1, 0
         while at < end:
             point, at = read_character(text, at)
-            found |= table[point] if table[point] else _UNCLASSIFIED
+            found |= table[natural(point)] or _UNCLASSIFIED
         kinds[word] = found
 
 

@@ -121,19 +121,20 @@ class Normaliser:
     def _recased(self, corpus: Corpus, kinds: Bytes, respelt: Changes) -> Iterator[tuple[int, str]]:
         """Yield the usual spellings in sentences of capitals. An unknown word stays if it is alone or has digits."""
         is_capital, in_capitals = _in_capitals(corpus, kinds)
-        for sentence in np.flatnonzero(in_capitals).tolist():
-            start, end = corpus.bounds[sentence : sentence + 2].tolist()
-            words = (start + np.flatnonzero(is_capital[start:end])).tolist()
-            first = start + np.argmax(kinds[start:end] & int(LETTERS | Kinds.OTHER) > 0)
-            for word in words:
-                form = respelt.get(word) or corpus.field(word, Column.FORM)
-                if form in self._punctuation.known:
-                    continue
-                stays = len(words) == 1 or any(map(str.isdigit, form))
-                usual = self._usual_spellings.get(form, form if stays else form.replace("İ", "i").lower())
-                if word == first and self._facts.starts_with_capital:
-                    usual = form[0] + usual[1:]
-                yield word, usual
+        if not in_capitals.any():
+            return
+        words = np.flatnonzero(is_capital & np.repeat(in_capitals, corpus.lengths))
+        sentences = np.searchsorted(corpus.bounds, words, side="right") - 1
+        spelt = np.flatnonzero(kinds & int(LETTERS | Kinds.OTHER) > 0)
+        are_first = spelt[np.searchsorted(spelt, corpus.bounds[sentences])] == words
+        are_alone, known = np.bincount(sentences)[sentences] == 1, self._punctuation.known
+        forms = corpus.fields_of(words, Column.FORM)
+        for word, own, is_first, is_alone in zip(words.tolist(), forms, are_first.tolist(), are_alone, strict=True):
+            if (form := respelt.get(word) or own) in known:
+                continue
+            if (usual := self._usual_spellings.get(form)) is None:
+                usual = form if is_alone or any(map(str.isdigit, form)) else form.replace("İ", "i").lower()
+            yield word, form[0] + usual[1:] if is_first and self._facts.starts_with_capital else usual
 
     def normalise(self, corpus: Corpus) -> Corpus:
         """Return the sentences with normal forms and lemmas, or the corpus itself if nothing changes."""
@@ -156,7 +157,8 @@ class Normaliser:
             }
         if self.config.capitals:
             forms |= dict(self._recased(corpus, kinds, forms))
-        forms = {word: form for word, form in forms.items() if form != corpus.field(word, Column.FORM)}
+        given = corpus.fields_of(list(forms), Column.FORM)
+        forms = {word: form for (word, form), old in zip(forms.items(), given, strict=True) if form != old}
         return with_changes(corpus, {Column.FORM: forms, Column.LEMMA: lemmas})
 
     def _replaces(self, form: str, normal: str) -> bool:
@@ -168,7 +170,7 @@ class Normaliser:
         undone: dict[Column, Changes] = {}
         for column in (Column.FORM, Column.LEMMA):
             words = np.flatnonzero(given.hashes(column) != normal.hashes(column)).tolist()
-            undone[column] = {word: given.field(word, column) for word in words}
+            undone[column] = dict(zip(words, given.fields_of(words, column), strict=True))
         for word, form in undone[Column.FORM].items():
             if self._replaces(form, normal.field(word, Column.FORM)) and given.field(word, Column.LEMMA) == "_":
                 undone[Column.LEMMA][word] = self._facts.lemmas.get(form, form)

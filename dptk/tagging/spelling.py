@@ -10,7 +10,7 @@ import numpy as np
 from dptk.corpus.corpus import KEEP, Column, Corpus
 from dptk.corpus.text import Replacements, copy_bytes, replace_fields
 from dptk.runtime.arrays import Bytes, Ints, byte_array, require_within
-from dptk.runtime.jit import inline, kernel, wide
+from dptk.runtime.jit import inline, kernel, natural, wide
 from dptk.tagging.edit_scripts import CASES, Edits, in_case
 
 ANY_BYTE = "\n"  # in an old suffix, it matches whatever the form has
@@ -70,7 +70,7 @@ def case_room(fields: Ints) -> int:
 @inline
 def read_character(text: Bytes, at: int) -> tuple[int, int]:
     """Return the code point that starts at `at`, and where the next one starts."""
-    point = wide(text[at])
+    point = wide(text[natural(at)])
     if point < 0xC0:
         return point, at + 1
     size = 2 + (point >= 0xE0) + (point >= 0xF0)
@@ -144,9 +144,9 @@ def write_edited(scripts: Scripts, script: int, form: Bytes, size: int, target: 
 
 
 @kernel
-def _spell(scripts: Scripts, text: Bytes, fields: Ints, chosen: Ints, form: Bytes, new: Replacements) -> int:
-    """Write each word's lemma to the pool, and return by how many bytes they are longer than the old lemmas."""
-    growth = at = 0
+def _spell(scripts: Scripts, text: Bytes, fields: Ints, chosen: Ints, form: Bytes, new: Replacements) -> None:
+    """Write each word's lemma to the pool."""
+    at = 0
     for word in range(len(chosen)):
         if chosen[word] != KEEP:
             script, start, end = wide(chosen[word]), wide(fields[word, _FORM]), fields[word, _FORM + 1] - 1
@@ -154,10 +154,8 @@ def _spell(scripts: Scripts, text: Bytes, fields: Ints, chosen: Ints, form: Byte
             written = write_edited(scripts, script, form, size, new.pool, at)
             if written == NO_FIT:
                 written = copy_bytes(text, start, end, new.pool, at)
-            growth += written - at - (fields[word, _FORM + 2] - end - 2)
             at = written
         new.choices[0, word], new.pool_offsets[word + 1] = KEEP if chosen[word] == KEEP else word, at
-    return growth
 
 
 def with_lemmas(corpus: Corpus, scripts: Scripts, chosen: Ints) -> Corpus:
@@ -168,8 +166,7 @@ def with_lemmas(corpus: Corpus, scripts: Scripts, chosen: Ints) -> Corpus:
     form_bytes = int((corpus.fields[:, Column.LEMMA] - corpus.fields[:, Column.FORM]).sum())
     pool = np.empty(2 * form_bytes + int(np.diff(scripts.starts[::_PARTS])[chosen].sum()), np.uint8)
     columns, choices = np.array([Column.LEMMA], np.int32), np.empty((1, count), np.int32)
-    new = Replacements(columns, choices, pool, np.zeros(count + 1, np.int32))
-    growth = _spell(scripts, corpus.text, corpus.fields, chosen, np.empty(case_room(corpus.fields), np.uint8), new)
-    text, fields = np.empty(len(corpus.text) + growth, np.uint8), np.empty_like(corpus.fields)
-    replace_fields(corpus.text, corpus.fields, new, text, fields)
-    return replace(corpus, text=text, fields=fields)
+    new = Replacements(columns, choices, np.zeros(1, np.int32), pool, np.zeros(count + 1, np.int32))
+    _spell(scripts, corpus.text, corpus.fields, chosen, np.empty(case_room(corpus.fields), np.uint8), new)
+    fields = np.empty_like(corpus.fields)
+    return replace(corpus, text=replace_fields(corpus.text, corpus.fields, new, fields), fields=fields)

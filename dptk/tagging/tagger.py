@@ -74,7 +74,8 @@ class Tagger:
         )
 
     def _classifier(self, weights: Floats, corpus: Corpus) -> Classifier:
-        return Classifier(unrolled(self._program, corpus.word_count), weights, *self._tree, self._width)
+        program = unrolled(self._program, corpus.word_count, weights[: len(weights) - self._width], LANES)
+        return Classifier(program, weights, *self._tree, self._width)
 
     def _words(self, corpus: Corpus, tags: Ints) -> Words:
         tokens = self._tokens(corpus)

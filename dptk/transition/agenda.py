@@ -1,33 +1,49 @@
-"""The agenda is a binary max-heap of candidate moves. It lives in an array, and the caller keeps track of its size."""
+"""The agenda is a binary max-heap of candidate moves. The caller keeps track of its size.
 
-from dptk.runtime.arrays import Records
-from dptk.runtime.jit import inline
+The processor cannot guess how far an entry will move, so both operations walk a whole path of the heap and never branch
+on a score. The hole stops where the entry belongs, and is overwritten until then.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dptk.runtime.arrays import Doubles, Rows
+from dptk.runtime.jit import inline, natural
+
+
+class Agenda(NamedTuple):
+    scores: Doubles
+    candidates: Rows  # the caller's number for each
+
+    @staticmethod
+    def allocate(capacity: int) -> "Agenda":
+        return Agenda(np.empty(capacity), np.empty(capacity, np.uint32))
 
 
 @inline
-def push(agenda: Records, size: int, prefix: float, gain: float, source: int, move: int, link: int) -> int:
-    """Add a candidate to the heap, which is ordered by `prefix`, and return the new size."""
-    hole = size
-    while hole and agenda[(hole - 1) >> 1]["prefix"] < prefix:
-        agenda[hole] = agenda[(hole - 1) >> 1]
-        hole = (hole - 1) >> 1
-    entry = agenda[hole]
-    entry["prefix"], entry["gain"] = prefix, gain
-    entry["source"], entry["move"], entry["link"] = source, move, link
+def push(agenda: Agenda, size: int, score: float, candidate: int) -> int:
+    """Add a candidate to the heap, and return the new size."""
+    scores, candidates = agenda.scores, agenda.candidates
+    hole = above = natural(size)
+    while above:
+        above = natural(above - 1) >> 1
+        scores[hole], candidates[hole] = scores[above], candidates[above]
+        hole = natural(hole + (above - hole) * (scores[above] < score))
+    scores[hole], candidates[hole] = score, candidate
     return size + 1
 
 
 @inline
-def discard_best(agenda: Records, size: int) -> int:
-    """Remove the best candidate, `agenda[0]`, and return the new size."""
-    size -= 1
-    hole, prefix = 0, agenda[size]["prefix"]
-    while 2 * hole + 1 < size:
-        child = 2 * hole + 1
-        child += agenda[child + 1]["prefix"] > agenda[child]["prefix"]  # at worst the entry being placed
-        if agenda[child]["prefix"] <= prefix:
-            break
-        agenda[hole] = agenda[child]
-        hole = child
-    agenda[hole] = agenda[size]
+def discard_best(agenda: Agenda, size: int) -> int:
+    """Remove the best candidate, which is the first, and return the new size."""
+    scores, candidates, size = agenda.scores, agenda.candidates, natural(size - 1)
+    hole = below = 0
+    score, candidate = scores[size], candidates[size]
+    while 2 * below + 1 < size:
+        below = natural(2 * below + 1)
+        below += scores[below + 1] > scores[below]  # at worst the entry being placed
+        scores[hole], candidates[hole] = scores[below], candidates[below]
+        hole = natural(hole + (below - hole) * (scores[below] > score))
+    scores[hole], candidates[hole] = score, candidate
     return size

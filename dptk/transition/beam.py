@@ -23,7 +23,7 @@ from dptk.features.hashing import Program, find_rows
 from dptk.features.levels import NO_LEVELS, Levels
 from dptk.runtime.arrays import Floats, Hashes, Ints, Rows
 from dptk.runtime.intrinsics import sum_4_columns
-from dptk.runtime.jit import allocating, allocating_method, helper, inline, kernel, wide
+from dptk.runtime.jit import allocating, allocating_method, helper, inline, kernel, natural, wide
 from dptk.transition import agenda
 from dptk.transition.chart import LINKS, MERGES, SPLITS, Chart, Path, trace_best, write_heads
 from dptk.transition.stack import S0
@@ -64,7 +64,7 @@ class Task(NamedTuple):
     levels: Levels = NO_LEVELS  # of the weights
 
 
-@helper
+@inline
 def read_state(task: Task, state: Ints, hashes: Hashes, rows: Rows) -> np.uint64:
     """Write the weight rows of the templates in use, and return the state's signature."""
     if len(task.levels.values):
@@ -90,7 +90,7 @@ def begin(system: System, task: Task, chart: Chart) -> None:
 
 @inline
 def _gain(system: System, task: Task, chart: Chart, source: int, action: int) -> float:
-    gain = float(chart.gains[source, action % MOVES])
+    gain = float(chart.gains[source, natural(action) % MOVES])
     if action >= MOVES and kind_of(system, action) == PUSH:
         gain += argument_score(system, chart.slots[source], action)
     return gain + task.margin * cost(system, task.gold, chart.slots[source], action) if task.margin else gain
@@ -105,18 +105,26 @@ def _own_gain(system: System, task: Task, chart: Chart, rank: int, action: int) 
 
 
 @inline
+def _offer(chart: Chart, size: int, prefix: float, gain: float, source: int, action: int, link: int) -> int:
+    candidate = chart.candidates[natural(size)]
+    candidate["gain"], candidate["source"], candidate["move"], candidate["link"] = gain, source, action, link
+    return agenda.push(chart.agenda, size, prefix + gain, size)
+
+
+@inline
 def _propose(system: System, task: Task, chart: Chart, step: int, only_action: int) -> int:
     """Put the legal actions of a step's states on the agenda, each with its best predictor, and return its size."""
-    first, last, size = chart.step_starts[step], chart.step_starts[step + 1], 0
-    for source in range(first, last):
-        rows, gains = chart.rows[source - first], chart.gains[source]
+    first, size = natural(chart.step_starts[step]), wide(0)
+    for rank in range(chart.step_starts[step + 1] - first):
+        rows, gains = chart.rows[rank], chart.gains[first + rank]
         if len(task.levels.values):
             sum_4_columns(task.levels.values, rows, len(task.templates), gains)
             for move in range(MOVES):
                 gains[move] *= np.float32(task.levels.step)
         else:
             sum_4_columns(task.weights, rows, len(task.templates), gains)
-    for source in range(first, last):
+    for rank in range(chart.step_starts[step + 1] - first):
+        source = natural(first + rank)
         state, slots = chart.states[source], chart.slots[source]
         for move in range(MOVES):
             if only_action != ANY_ACTION:
@@ -126,24 +134,22 @@ def _propose(system: System, task: Task, chart: Chart, step: int, only_action: i
             else:
                 continue
             for k in range(count):
-                gain = _gain(system, task, chart, wide(source), wide(chart.actions[k]))
-                gain += _own_gain(system, task, chart, wide(source - first), wide(chart.actions[k]))
-                size = agenda.push(
-                    chart.agenda, size, state["prefix"] + gain, gain, source, chart.actions[k], state["links"]
-                )
+                action = wide(chart.actions[k])
+                gain = _gain(system, task, chart, source, action) + _own_gain(system, task, chart, rank, action)
+                size = _offer(chart, size, state["prefix"], gain, source, action, wide(state["links"]))
     return size
 
 
 @inline
 def _prefix_through(chart: Chart, link: int, inside: float) -> float:
-    return chart.states[chart.links[link]["state"]]["prefix"] + chart.links[link]["gain"] + inside
+    return chart.states[natural(chart.links[link]["state"])]["prefix"] + chart.links[link]["gain"] + inside
 
 
 @inline
 def _find_twin(chart: Chart, first: int, new: int, signature: np.uint64) -> int:
     """Return the state from `first` on that the new one merges with, or else the new one."""
     for twin in range(first, new):
-        if chart.states[twin]["signature"] == signature:
+        if chart.states[natural(twin)]["signature"] == signature:
             if not chart.packs or chart.slots[twin, S0] == chart.slots[new, S0]:
                 return twin
             chart.counts[SPLITS] += 1
@@ -176,7 +182,7 @@ def _force(system: System, task: Task, chart: Chart, forced: tuple[int, int, int
         while chart.links[link]["state"] != predictor:
             link = chart.links[link]["next"]
         prefix = _prefix_through(chart, link, state["inside"])
-    return agenda.push(chart.agenda, 0, prefix + gain, gain, source, action, link)
+    return _offer(chart, wide(0), prefix, gain, source, action, link)
 
 
 @helper
@@ -186,31 +192,29 @@ def advance(system: System, task: Task, chart: Chart, step: int, only_action: in
     `forced` is a source state, an action and a predictor whose result is kept even if the beam is full. Return the
     state that they lead to, or NONE if nothing is forced.
     """
+    step = natural(step)
     size = _propose(system, task, chart, step, only_action)
-    first = new = chart.step_starts[step + 1]
+    first = new = natural(chart.step_starts[step + 1])
     carrier = wide(NONE)
     while (size and new - first < chart.beam) or (forced[0] != NONE and carrier == NONE):
         if size == 0 or new - first == chart.beam:
             size = _force(system, task, chart, forced)
-        best = chart.agenda[0]
-        prefix, gain, source, action, link = best["prefix"], best["gain"], best["source"], best["move"], best["link"]
-        size = agenda.discard_best(chart.agenda, size)
+        prefix, number, new = chart.agenda.scores[0], wide(chart.agenda.candidates[0]), natural(new)
+        best, rival = chart.candidates[number], wide(NONE)
+        gain, source, action, link = best["gain"], wide(best["source"]), wide(best["move"]), wide(best["link"])
         kind, predictor, inside, links = kind_of(system, action), source, chart.states[source]["inside"] + gain, link
         if kind == PUSH:
-            inside, links = 0.0, chart.counts[LINKS]
+            inside, links = 0.0, natural(chart.counts[LINKS])
             pushed, chart.counts[LINKS] = chart.links[links], links + 1
             pushed["state"], pushed["move"], pushed["next"], pushed["gain"] = source, action, NONE, gain
         elif kind == POP:
-            predictor, rival = chart.links[link]["state"], chart.links[link]["next"]
-            if rival != NONE:
-                size = agenda.push(
-                    chart.agenda, size, _prefix_through(chart, rival, inside), gain, source, action, rival
-                )
-            inside += chart.states[predictor]["inside"] + chart.links[link]["gain"]
+            through = chart.links[natural(link)]
+            predictor, rival = natural(through["state"]), wide(through["next"])
+            inside += chart.states[predictor]["inside"] + through["gain"]
             links = chart.states[predictor]["links"]
 
         apply(system, len(task.gold), chart.slots[source], chart.slots[predictor], action, chart.slots[new])
-        signature = read_state(task, chart.slots[new], chart.hashes, chart.rows[new - first])
+        signature = read_state(task, chart.slots[new], chart.hashes, chart.rows[natural(new - first)])
         predictor = predictor if kind == POP else NONE
         is_forced = (source, action, predictor) == forced
         twin = _find_twin(chart, wide(first), wide(new), signature) if chart.merge else wide(new)
@@ -225,6 +229,11 @@ def advance(system: System, task: Task, chart: Chart, step: int, only_action: in
         elif chart.packs and (is_forced or chart.counts[MERGES] + len(chart.step_starts) < len(chart.merges)):
             _record_merge(chart, twin, source, action, link)
         carrier = twin if is_forced else carrier
+        if new - first < chart.beam:
+            size = agenda.discard_best(chart.agenda, size)
+            if rival != NONE:  # the same action waits for its turn with the next predictor
+                best["link"], inside = rival, chart.states[source]["inside"] + gain
+                size = agenda.push(chart.agenda, size, _prefix_through(chart, rival, inside), number)
     chart.step_starts[step + 2] = new
     return carrier
 

@@ -12,6 +12,7 @@ import numpy as np
 from dptk.corpus.trees import NONE
 from dptk.runtime.arrays import Floats, Hashes, Ints, Longs, Records, Rows
 from dptk.runtime.jit import helper
+from dptk.transition.agenda import Agenda
 from dptk.transition.system import MOVES, POP, PUSH, System, arc_of, kind_of
 
 _STATE = np.dtype(
@@ -33,10 +34,7 @@ _LINK = np.dtype([("gain", np.float64), ("state", np.int32), ("move", np.int32),
 _MERGE = np.dtype([(name, np.int32) for name in ("source", "move", "link", "next")], align=True)
 _MERGES_PER_STATE = 4
 LINKS, MERGES, SPLITS = range(3)  # a split keeps apart two states that would merge if the chart did not pack
-CANDIDATE = np.dtype(
-    [("prefix", np.float64), ("gain", np.float64), ("source", np.int32), ("move", np.int32), ("link", np.int32)],
-    align=True,
-)
+_CANDIDATE = np.dtype([("gain", np.float64), ("source", np.uint32), ("move", np.int32), ("link", np.int32)], align=True)
 
 
 class Chart(NamedTuple):
@@ -50,7 +48,8 @@ class Chart(NamedTuple):
     merges: Records
     counts: Longs  # of LINKS, MERGES and SPLITS
     step_starts: Ints  # [step]: its first state
-    agenda: Records  # scratch: a heap of candidates
+    candidates: Records  # scratch: the actions that one step can make
+    agenda: Agenda  # scratch
     actions: Ints  # scratch
     hashes: Hashes  # scratch for the template program
     rows: Rows  # [rank in the newest step, template]
@@ -60,7 +59,7 @@ class Chart(NamedTuple):
         steps: int, beam: int, merge: bool, packs: bool, slots: int, hashes: Hashes, templates: int, max_actions: int
     ) -> "Chart":
         capacity = steps * (beam + 1) + 1  # one state may be forced into a full beam
-        pushes = max(max_actions, 2)
+        pushes, candidates = max(max_actions, 2), (beam + 1) * (MOVES + max_actions) + 1
         if capacity * max(pushes, _MERGES_PER_STATE) >= 2**31:
             raise MemoryError(f"a beam of {beam} over {steps} steps")
         return Chart(
@@ -74,7 +73,8 @@ class Chart(NamedTuple):
             merges=np.empty(_MERGES_PER_STATE * capacity * packs, _MERGE),
             counts=np.zeros(3, np.int64),
             step_starts=np.empty(steps + 2, np.int32),
-            agenda=np.empty((beam + 1) * (MOVES + max_actions) + 1, CANDIDATE),
+            candidates=np.empty(candidates, _CANDIDATE),
+            agenda=Agenda.allocate(candidates),
             actions=np.empty(max_actions + 1, np.int32),
             hashes=hashes,
             rows=np.empty((beam + 1, templates), np.uint32),

@@ -99,7 +99,8 @@ class BeamParser:
         """Return the task of parsing a batch with weights that no longer change."""
         words, is_exact = corpus.word_count, len(self.program.outputs) <= EXACT_ROWS
         levels = self._levels.levels(weights, words) if is_exact else NO_LEVELS
-        return Task(unrolled(self.program, words), self.templates, weights, self.tokens(corpus), heads, 0.0, levels)
+        program = unrolled(self.program, words if len(levels.values) else 0, levels.values, MOVES)
+        return Task(program, self.templates, weights, self.tokens(corpus), heads, 0.0, levels)
 
     def _search(self, corpus: Corpus, weights: Floats, chart: Chart) -> tuple[Ints, Ints, Path]:
         steps = step_count(self.system, corpus.longest)
@@ -172,7 +173,7 @@ class BeamLearner(PerceptronLearner):
         steps = step_count(parser.system, corpus.longest)
         self.perceptron = new_perceptron(size, start)
         self.system, self.bounds = parser.system_for(corpus, heads), corpus.bounds
-        program = unrolled(parser.program, corpus.word_count)
+        program = unrolled(parser.program, corpus.word_count, self.perceptron.weights, MOVES)
         self.batch = Task(
             program, parser.templates, self.perceptron.weights, parser.tokens(corpus), heads, float(train.margin)
         )

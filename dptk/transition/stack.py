@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dptk.corpus.trees import NONE
 from dptk.features.language import Slots
 from dptk.runtime.arrays import Ints
+from dptk.runtime.intrinsics import move_items
 from dptk.runtime.jit import inline
 
 _WORDS, _NUMBERS = ("", ".lc", ".lc2", ".rc", ".rc2", ".first"), (".lval", ".rval", ".size")
@@ -37,8 +38,7 @@ def state_slots(trees: Sequence[str], words: Sequence[str], numbers: Sequence[st
 
 @inline
 def copy_slots(source: Ints, start: int, count: int, result: Ints, at: int) -> None:
-    for k in range(count):
-        result[at + k] = source[start + k]
+    move_items(source, start, count, result, at)
 
 
 @inline

@@ -9,6 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from dptk.config.schema import SystemConfig
+from dptk.files.scanning import LARGE_BYTES
 from dptk.formats.conll.dialects import CONLLU
 from dptk.formats.reading import Reader
 from dptk.formats.record import Kind
@@ -72,6 +73,9 @@ def _rehearse_tools() -> None:
             Converter(changes).convert(reader.sources([trees]), CONLLU, io.BytesIO())
         Report(evaluate_files(reader, trees, [trees]), BREAKDOWNS).as_tables("text")
         combine_files(reader, [trees, trees], [1, 1])
+        large = DEPENDENCIES.files[DEPENDENCIES.train[0]].encode()
+        (folder / "large").write_bytes(large * (8 * LARGE_BYTES // len(large)))
+        Reader(large_batches=True).read([folder / "large"])
 
 
 def _rehearse_parsing(model: Pipeline, extras: Extras, sample: Sample, folder: Path) -> None:

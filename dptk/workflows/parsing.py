@@ -90,6 +90,14 @@ def predict_stream(
     return chain.from_iterable(ordered_map(work, run, threads) for run in runs)
 
 
+def _keep_freed_memory() -> None:
+    """Make glibc reuse the memory of one batch for the next, instead of getting it from the system again.
+
+    It keeps up to twice the size of the largest block that it has freed, if that block is under 32 MB.
+    """
+    bytes(30 << 20)
+
+
 def parse_files(
     model: Pipeline,
     reader: Reader,
@@ -106,6 +114,7 @@ def parse_files(
         runs = line_batches(shard_lines(read, paths, shard) if shard else read())
         return ordered_map(lambda lines: render_translations(translator.translate(lines, extras)), runs, threads)
     is_quick = model.system.is_quick and not (extras.forest or extras.trace)
+    _keep_freed_memory()
     reader = replace(model.equip(reader), names_sentences=True, with_pauses=not shard, large_batches=is_quick)
     before, batches = read_shard(reader, paths, shard) if shard else (0, with_graphs_marked(reader.stream(paths)))
     if model.system.trains_on is Kind.TREES or extras.trace:  # such output has no place for comments with no sentence

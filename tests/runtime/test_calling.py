@@ -12,7 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import TEST, command
 
-from dptk.runtime.intrinsics import find_byte, move_bytes, sum_4_columns, sum_16_columns
+from dptk.features.weights import sum_rows
+from dptk.runtime.intrinsics import OVERREAD, find_byte, first_largest, move_items, sum_4_columns, sum_16_columns
 from dptk.runtime.jit import kernel
 
 RECORD = np.dtype([("weight", "f8"), ("count", "i4")], align=True)
@@ -51,9 +52,19 @@ def _columns(weights, rows, total):
 
 
 @kernel
+def _sum_rows(weights, rows, total):
+    sum_rows(weights, rows, len(rows), total)
+
+
+@kernel
+def _first_largest(scores, start, end, allowed):
+    return first_largest(scores, start, end, allowed)
+
+
+@kernel
 def _line_at(data, start, line):
     end = find_byte(data, start, 10)
-    move_bytes(data, start, end - start, line, 0)
+    move_items(data, start, end - start, line, 0)
     return end
 
 
@@ -92,6 +103,21 @@ def test_rows_are_summed(dtype):
     _columns(weights, rows, total := np.zeros((2, 16), np.float32))
     expected = [sum(int(weights[row + column]) for row in rows) for column in range(16)]
     assert total.tolist() == [expected[:4] + [0] * 12, expected]
+
+
+@pytest.mark.parametrize("width", [1, 15, 16, 17, 63, 64, 65, 79, 80, 128, 150])
+def test_rows_of_any_width_are_summed(width):
+    weights, rows = np.random.RandomState(1).randint(-999, 999, 200).astype(np.int16), np.array([50, 0, 7], np.uint32)
+    _sum_rows(weights, rows, (total := np.zeros(width + 1, np.float32))[:width])
+    assert total.tolist() == [*sum(weights[row : row + width] for row in rows), 0]
+
+
+@given(st.lists(st.tuples(st.integers(-2, 2), st.booleans()), min_size=1, max_size=70), st.data())
+def test_the_first_of_the_largest_allowed_scores_is_found(pairs, data):
+    start = data.draw(st.integers(0, len(pairs) - 1))
+    scores, allowed = zip(*pairs, *[(9, True)] * OVERREAD, strict=True)
+    expected = max((k for k in range(start, len(pairs)) if allowed[k]), key=scores.__getitem__, default=start)
+    assert _first_largest(np.array(scores, np.float32), start, len(pairs), np.array(allowed)) == expected
 
 
 @given(st.text("a\n", max_size=40), st.integers(0, 40))

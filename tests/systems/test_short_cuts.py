@@ -79,7 +79,7 @@ def test_batches_grow_and_lose_nothing(monkeypatch):
         small, large = (
             list(Reader(large_batches=flag, with_pauses=with_pauses).stream([TRAIN])) for flag in (False, True)
         )
-        assert len(large) < 10 < len(small)
+        assert 3 * len(large) < len(small)
         assert b"".join(batch.text.tobytes() for batch in large) == TRAIN.read_bytes()
 
 

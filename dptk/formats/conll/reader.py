@@ -7,9 +7,9 @@ from itertools import chain
 import numpy as np
 
 from dptk.corpus.corpus import Corpus
-from dptk.files.source import Chunk, count_lines
+from dptk.files.scanning import count_lines
+from dptk.files.source import Chunk
 from dptk.formats.conll.scanner import MAX_WORDS, Fault, Index, scan
-from dptk.runtime.arrays import byte_array
 from dptk.runtime.errors import DataError
 
 MAX_SENTENCE_BYTES = 1 << 24
@@ -42,7 +42,7 @@ def read_conll(chunks: Iterable[Chunk], name: str, problems: list[DataError] | N
         if not data:
             continue
         index = Index.for_text(len(data), count_lines(data) + 1)
-        consumed, line, size, sentences, faults = scan(byte_array(data), line, chunk is None, index)
+        consumed, line, size, sentences, faults = scan(np.frombuffer(data, np.uint8), line, chunk is None, index)
         for fault_line, fault, detail in sorted(index.faults[:faults].tolist()):
             error = DataError(MESSAGES[fault].format(detail), f"{name}:{fault_line}")
             if problems is None:

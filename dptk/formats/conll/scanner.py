@@ -8,8 +8,8 @@ import numpy as np
 from dptk.corpus.corpus import NO_HEAD
 from dptk.corpus.text import copy_bytes
 from dptk.runtime.arrays import Bytes, Ints, Longs
-from dptk.runtime.intrinsics import find_byte
-from dptk.runtime.jit import helper, inline, kernel, wide
+from dptk.runtime.intrinsics import MARKED_BYTES, find_byte, lowest_bit, mark_bytes
+from dptk.runtime.jit import helper, inline, kernel, natural, wide
 
 MAX_WORDS = 10_000
 _COLUMNS, _SHORT_COLUMNS, _FORM, _HEAD = 10, 8, 1, 6
@@ -91,13 +91,15 @@ def _split(data: Bytes, start: int, end: int, cells: Longs) -> int:
     Tabs separate the fields. In a line without tabs, runs of spaces do.
     """
     count, cells[0, 0] = 0, start
-    for at in range(start, end):  # there is no branch here for the processor to guess
-        cells[np.uint64(min(count, _COLUMNS)), 1] = at
-        count += data[np.uint64(at)] == _TAB
+    for block in range(start, end, MARKED_BYTES):
+        tabs = mark_bytes(data, block, end, _TAB, _TAB)
+        while tabs:
+            if count < _COLUMNS:
+                cells[natural(count), 1] = at = block + lowest_bit(tabs)
+                cells[natural(count) + 1, 0] = at + 1
+            count, tabs = count + 1, tabs & tabs - 1
     if count:
         cells[min(count, _COLUMNS), 1] = end
-        for column in range(min(count, _COLUMNS)):
-            cells[column + 1, 0] = cells[column, 1] + 1
         return count + 1
     for at in range(start, end):
         if data[at] != _SPACE:

@@ -6,7 +6,8 @@ from dataclasses import replace
 from itertools import groupby
 
 from dptk.corpus.corpus import Column, Corpus
-from dptk.files.source import Chunk, count_lines
+from dptk.files.scanning import contains, count_lines
+from dptk.files.source import Chunk
 from dptk.formats.conll.reader import PAUSE, read_conll
 from dptk.formats.tables.layout import SKIPPED, STANDARD, Layout, column_names, item_value
 from dptk.runtime.errors import DataError
@@ -20,7 +21,7 @@ def _with_layouts(chunks: Iterable[Chunk], name: str) -> Iterator[tuple[tuple[in
     section, names = 0, STANDARD
     for chunk in chunks:
         start, line = 0, chunk.first_line
-        has_header = _ANY_CASE[0] in chunk.data or (line == 1 and any(text in chunk.data for text in _ANY_CASE))
+        has_header = contains(chunk.data, _ANY_CASE[0]) or (line == 1 and any(text in chunk.data for text in _ANY_CASE))
         for header in _HEADER.finditer(chunk.data) if has_header else ():
             number = chunk.first_line + count_lines(chunk.data[: header.start()])
             try:
