@@ -1,23 +1,13 @@
-description: The most accurate preset, four parsers that vote; carries a tagger
+description: The most accurate preset without a neural network, five parsers that vote; carries a tagger
 system: ensemble
-extends: parts/annotators.yaml
+extends: parts/voters.yaml
 
-tagger:
-  epochs: 10
-  folds: 5
-
-# Each epoch sees every sentence twice: with gold tags and with predicted ones.
-members:  # the two graph-based parsers tend to err together, so they must not outvote the other two
+members:
   shift-reduce:
-    weight: 1.1
-    config: {extends: balanced, search: {beam: 6}}
-  eisner3:
-    weight: 1.05
-    config:
-      extends: eisner3
-      train: {epochs: 5}
-      pruning: &shared-pruner {epochs: 2, threshold: 0.01, crossing: true}
-  mst:
-    config: {extends: mst, train: {epochs: 5}, pruning: *shared-pruner}
-  arc-eager:
+    weight: 1.5
+    config: {search: {beam: 4}}
+  eisner3: {weight: 1.2}
+  mst: {weight: 0.6}
+  right-to-left:  # it is weak alone, but its errors are unlike those of the others
+    mirrored: true
     config: {extends: arc-eager, search: {beam: 5}, train: {epochs: 7, margin: 100}}

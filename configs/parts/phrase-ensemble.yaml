@@ -1,4 +1,4 @@
-extends: accurate
+extends: voters.yaml
 members:  # they train longer and search more widely than in `accurate`
   shift-reduce:
     config: {extends: parts/phrase-parser.yaml, search: {beam: 16}}

@@ -20,7 +20,7 @@ from dptk.runtime.errors import ConfigError, DataError
 
 CHUNK_BYTES = 1 << 18
 MAX_LINE_BYTES = 1 << 20
-_BLOCKS_OF_A_SIZE, _DOUBLINGS = 3, 3  # blocks grow slowly, so that several threads can share a small file
+_BLOCKS_OF_A_SIZE, _DOUBLINGS = 6, 3  # blocks grow slowly, so that several threads can share a small file
 
 _NAME_THE_ENCODING = "name the file's encoding, for example --encoding latin-1"
 _COMPRESSIONS: tuple[tuple[tuple[bytes, ...], Any], ...] = (

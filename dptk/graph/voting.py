@@ -1,13 +1,14 @@
 """This module combines parses into the best spanning tree of the arcs that they vote for (Sagae and Lavie 2006)."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from dptk.corpus.corpus import Categories, Corpus
 from dptk.graph.pruning import select_with_candidates
 from dptk.graph.spanning_tree import best_spanning_tree
-from dptk.runtime.arrays import Doubles, Ints
+from dptk.runtime.arrays import Doubles, Flags, Ints, Longs
 from dptk.runtime.jit import kernel
 
 Parse = tuple[Ints, Categories]
@@ -43,33 +44,61 @@ def vote(parses: Sequence[Parse], weights: Sequence[float], bounds: Ints) -> Par
     return heads, Categories(names, labels[np.argmax(support, axis=0), np.arange(len(heads))])
 
 
+class Outcome(NamedTuple):
+    parse: Parse
+    shares: Doubles  # [word]: of the weight of those who parsed its sentence, the share that chose its head
+
+
+def _lead(choices: Longs, winners: Longs, weights: Doubles, are_rivals: Flags | bool) -> Doubles:
+    """Return by how much each word's winning choice leads the best other choice that a rival voter made."""
+    support = np.array([weights @ (choices == own) for own in choices])
+    return weights @ (choices == winners) - (support * ((choices != winners) & are_rivals)).max(axis=0)
+
+
+def _smallest_leads(parses: Sequence[Parse], weights: Doubles, voted: Parse) -> Doubles:
+    """Return, for each word, the lead of its head or that of its label among the votes for that head, if smaller."""
+    names = voted[1].names
+    heads = np.array([heads for heads, _ in (*parses, voted)], np.int64)
+    arcs: Longs = heads * len(names) + np.array([labels.ids_in(names) for _, labels in (*parses, voted)], np.int64)
+    label_leads = _lead(arcs[:-1], arcs[-1], weights, heads[:-1] == heads[-1])
+    return np.minimum(_lead(heads[:-1], heads[-1], weights, True), label_leads)
+
+
+def count_votes(parses: Sequence[Parse], weights: Sequence[float], bounds: Ints) -> Outcome:
+    voted = vote(parses, weights, bounds)
+    support = sum(weight * (heads == voted[0]) for weight, (heads, _) in zip(weights, parses, strict=True))
+    return Outcome(voted, np.divide(support, sum(weights)))
+
+
 def vote_lazily(
     corpus: Corpus,
     parsers: Mapping[int, Callable[[Corpus], Parse]],
     weights: Sequence[float],
     known: Mapping[int, Parse],
-) -> Parse:
-    """Return what `vote` would, but run the parsers in turn, each only on the sentences that are still undecided.
+) -> Outcome:
+    """Find what `vote` would, but run the parsers in turn, each only on the sentences that are still undecided.
 
-    Both mappings are keyed by a voter's place in `weights`. A sentence is decided once each of its labelled arcs has
-    more than half of all the weight, since the remaining voters can then change nothing.
+    Both mappings are keyed by a voter's place in `weights`. A sentence is decided once each of its heads and labels
+    leads by more than the weight of the remaining voters, since those can then change nothing.
     """
     voter = next(voter for voter in parsers if voter not in known)
     known = dict(sorted({**known, voter: parsers[voter](corpus)}.items()))
-    majority, shares = sum(weights) / 2 + 2 * _TIE_BREAK * max(weights), [weights[voter] for voter in known]
-    if sum(shares) <= majority and len(known) < len(parsers):
+    parses, cast = list(known.values()), [weights[voter] for voter in known]
+    needed_lead = sum(weights) - sum(cast) + 4 * _TIE_BREAK * max(weights)
+    if sum(cast) <= needed_lead and len(known) < len(parsers):
         return vote_lazily(corpus, parsers, weights, known)
-    heads, labels = vote(list(known.values()), shares, corpus.bounds)
+    outcome = (heads, labels), shares = count_votes(parses, cast, corpus.bounds)
     if len(known) == len(parsers):
-        return heads, labels
-    agrees = [(own == heads) & (names.ids_in(labels.names) == labels.ids) for own, names in known.values()]
-    is_open = np.dot(shares, agrees) <= majority
+        return outcome
+    is_open = _smallest_leads(parses, np.array(cast), outcome.parse) <= needed_lead
     if not is_open.any():
-        return heads, labels
-    sentences = np.unique(corpus.sentence_of_word[is_open])
+        return outcome
+    sentences = np.flatnonzero(corpus.count_by_sentence(is_open))
     words = np.isin(corpus.sentence_of_word, sentences)
     known = {voter: (own[words], Categories(names, ids[words])) for voter, (own, (names, ids)) in known.items()}
-    heads[words], later = vote_lazily(select_with_candidates(corpus, sentences), parsers, weights, known)
+    (heads[words], later), shares[words] = vote_lazily(
+        select_with_candidates(corpus, sentences), parsers, weights, known
+    )
     ids = labels.ids_in(later.names)  # later votes know all the earlier names
     ids[words] = later.ids
-    return heads, Categories(later.names, ids)
+    return Outcome((heads, Categories(later.names, ids)), shares)

@@ -74,7 +74,7 @@ def _rehearse_tools() -> None:
         Report(evaluate_files(reader, trees, [trees]), BREAKDOWNS).as_tables("text")
         combine_files(reader, [trees, trees], [1, 1])
         large = DEPENDENCIES.files[DEPENDENCIES.train[0]].encode()
-        (folder / "large").write_bytes(large * (8 * LARGE_BYTES // len(large)))
+        (folder / "large").write_bytes(large * (10 * LARGE_BYTES // len(large)))
         Reader(large_batches=True).read([folder / "large"])
 
 

@@ -23,10 +23,10 @@ def test_accurate_trains_and_parses_with_common_keys(dptk, tmp_path):
         "--set=lemmatiser=null",
     )
     messages = dptk("train", "accurate", "--train", data, *keys, "-o", path).stderr
-    assert re.findall(r"(?<!pruner )epoch +2/(\d+)", messages) == ["2"] * 4
+    assert re.findall(r"(?<!pruner )epoch +2/(\d+)", messages) == ["2"] * 5
     for overrides, beam in ((Settings(), 4), (Settings.of("search.beam", 1, "test"), 1)):
         members = ModelFile.read(path).load(overrides=overrides).system.members
-        assert [getattr(member.config.search, "beam", None) for member in members] == [beam, None, None, beam]
+        assert [getattr(member.config.search, "beam", None) for member in members] == [beam, None, None, beam, beam]
     assert dptk("parse", path, data, "--set=search.beam=1").stdout
     assert "fixed by training" in dptk("parse", path, data, "--set=train.epochs=1", status=2).stderr
 
@@ -34,7 +34,7 @@ def test_accurate_trains_and_parses_with_common_keys(dptk, tmp_path):
 @pytest.mark.parametrize(("section", "key", "value"), [("features", "bits", 17), ("labels", "dropout", 0.25)])
 def test_every_member_gets_a_key_that_all_have(section, key, value):
     config = system_config(Settings.load("accurate") | Settings.of(f"{section}.{key}", value, "test"))
-    assert [getattr(getattr(config.member_config(name), section), key) for name in config.members] == [value] * 4
+    assert [getattr(getattr(config.member_config(name), section), key) for name in config.members] == [value] * 5
 
 
 @pytest.mark.parametrize(

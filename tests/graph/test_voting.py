@@ -4,7 +4,9 @@ import random
 
 import numpy as np
 import pytest
-from support import conllu_text, corpus_of, rows_of
+from hypothesis import given
+from hypothesis import strategies as st
+from support import all_trees, conllu_text, corpus_of, rows_of
 
 from dptk.corpus.corpus import Categories
 from dptk.graph.voting import vote, vote_lazily
@@ -39,12 +41,42 @@ def noisy_voter(seed, parsed):
     return parse
 
 
-@pytest.mark.parametrize("weights", [[1.1, 1.05, 1, 1], [1, 1, 1, 1], [1, 1, 1], [1, 5, 1], [0.1, 0.2, 0.3, 0.1, 0.1]])
+@pytest.mark.parametrize(
+    "weights", [[1.1, 1.05, 1, 1], [1, 1, 1, 1], [1, 1, 1], [1, 5, 1], [0.1, 0.2, 0.3, 0.1, 0.1], [0.6, 1.2, 1, 1, 1.5]]
+)
 def test_a_lazy_vote_skips_sentences_and_gives_the_same_result(weights):
     corpus, parsed = corpus_of([list(range(length)) for length in range(1, 80)]), []
     voters = [noisy_voter(seed, parsed) for seed in range(len(weights))]
     heads, labels = vote([voter(corpus) for voter in voters], weights, corpus.bounds)
     parsed.clear()
-    lazy_heads, lazy_labels = vote_lazily(corpus, dict(reversed(list(enumerate(voters)))), weights, {})
+    lazy_heads, lazy_labels = vote_lazily(corpus, dict(reversed(list(enumerate(voters)))), weights, {}).parse
     assert np.array_equal(lazy_heads, heads) and np.array_equal(lazy_labels.ids_in(labels.names), labels.ids)
     assert sum(parsed) < len(weights) * len(corpus)
+
+
+@given(st.data(), st.lists(st.sampled_from([0.6, 1, 1, 1.2, 1.5, 2]), min_size=2, max_size=6))
+def test_the_voters_that_are_skipped_could_change_nothing(data, weights):
+    corpus, labels = corpus_of([[0, 1, 2]]), st.lists(st.sampled_from([0, 0, 0, 1, 2]), min_size=3, max_size=3)
+    trees = st.just((0, 1, 2)) | st.sampled_from([tuple(tree) for tree in all_trees(3)])
+    parses = [
+        (np.array(data.draw(trees), np.int32), Categories("abc", np.array(data.draw(labels), np.int32)))
+        for _ in weights
+    ]
+    heads, names = vote(parses, weights, corpus.bounds)
+    voters = {k: lambda _, k=k: parses[k] for k in data.draw(st.permutations(range(len(weights))))}
+    lazy_heads, lazy_names = vote_lazily(corpus, voters, weights, {}).parse
+    assert lazy_heads.tolist() == heads.tolist() and lazy_names.ids.tolist() == names.ids.tolist()
+
+
+def test_a_lead_decides_without_a_majority_and_shares_count_only_those_who_parsed():
+    corpus, asked = corpus_of([[0, 1, 1, 1]]), []
+
+    def voter(head):
+        def parse(_):
+            asked.append(head)
+            return np.array([0, 1, 1, head], np.int32), Categories(["a"], np.zeros(4, np.int32))
+
+        return parse
+
+    outcome = vote_lazily(corpus, dict(enumerate(map(voter, [2, 3, 1, 1, 2]))), [1, 1, 1, 1, 0.9], {})
+    assert asked == [2, 3, 1, 1] and outcome.shares.tolist() == [1, 1, 1, 0.5]

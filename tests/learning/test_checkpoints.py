@@ -28,7 +28,7 @@ pytestmark = pytest.mark.slow
 TREES = ROOT / "data-samples" / "english-trees" / "dev.ptb"
 EPOCHS, TAGGER = ["train.epochs=3"], ["tagger.epochs=2", "tagger.folds=2"]
 STACKED = ["rerank.folds=3", "rerank.fold_epochs=2", "rerank.train.epochs=2", "rerank.mert_candidates=5"]
-MEMBERS = "shift-reduce", "eisner3", "mst", "arc-eager"
+MEMBERS = "shift-reduce", "eisner3", "mst", "right-to-left", "arc-eager"
 SETTINGS = {
     "balanced": EPOCHS + TAGGER,
     "tagger": ["tagger.epochs=3"],

@@ -2,9 +2,13 @@
 
 import json
 
+import numpy as np
 import pytest
 from cli.test_parse_command import blank
-from support import DEV, TEST, TRAIN, conllu_text, heads_of, is_tree, rows_of
+from support import DEV, ROOT, TEST, TRAIN, conllu_text, heads_of, is_tree, read_text, rows_of
+
+from dptk.corpus.mirroring import mirrored
+from dptk.formats.reading import Reader
 
 GOLD = TEST.read_text("utf-8")
 WORDS_ONLY = blank(GOLD, 2, 3, 4, 5, 6, 7)
@@ -76,6 +80,35 @@ def test_an_ensemble_is_the_same_on_any_number_of_threads(dptk, train):
     one, two = (train("accurate", "--threads", count, data=DEV) for count in (1, 3))
     assert one.read_bytes() == two.read_bytes()
     assert "cannot vote" in dptk("info", "accurate", "--set=members.x.config.extends=pcfg-cky", status=2).stderr
+
+
+@pytest.mark.slow
+def test_a_mirrored_member_is_a_parser_of_the_reversed_treebank(dptk, train, write):
+    own = "{extends: arc-eager, train: {epochs: 2}}"
+    ensemble = train(
+        write("e.yaml", f"system: ensemble\nmembers: {{only: {{mirrored: true, config: {own}}}}}"), data=DEV
+    )
+    images = [write(path.name, mirrored(Reader().read([path])).text.tobytes()) for path in (DEV, TEST)]
+    expected = dptk("parse", train(write("p.yaml", own), data=images[0]), images[1]).stdout
+    parsed = mirrored(read_text(dptk("parse", ensemble, TEST).stdout)).text.tobytes().decode()
+    assert parsed == expected
+    kept = dptk("parse", ensemble, TEST, "--keep-heads").stdout
+    assert accuracy(kept, 6) == accuracy(kept, 7) == 1
+
+
+@pytest.mark.slow
+def test_the_confidences_of_an_ensemble_are_calibrated_on_dev(dptk, train, write):
+    members = (
+        "a: {config: {extends: fast}}, b: {config: {extends: eisner1}}, c: {mirrored: true, config: {extends: fast}}"
+    )
+    config = write("e.yaml", f"system: ensemble\ntrain: {{epochs: 2}}\nmembers: {{{members}}}")
+    result = dptk("parse", model := train(config, "--dev", TEST, data=DEV), TEST, "--confidence")
+    assert "calibrated" not in result.stderr and heads_of(result.stdout) == heads_of(dptk("parse", model, TEST).stdout)
+    confidences = np.array([float(misc.rpartition("Confidence=")[2]) for misc in column(result.stdout, 9)])
+    is_right = np.equal(column(result.stdout, 6), column(TEST.read_text("utf-8"), 6))
+    assert abs(confidences.mean() - is_right.mean()) < 0.01 and len(set(confidences)) > 1
+    assert is_right[confidences == confidences.max()].mean() > is_right[confidences < confidences.max()].mean() + 0.1
+    assert "not calibrated" in dptk("parse", ROOT / "tests/released/ensemble-1.model", TEST, "--confidence").stderr
 
 
 def test_any_parser_can_carry_a_tagger(dptk, train, write):

@@ -1,6 +1,7 @@
 """In an ensemble, several dependency parsers are trained on the same data, and vote."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -9,26 +10,32 @@ from pydantic import Field, field_validator, model_validator
 from dptk.config.schema import Section, SystemConfig
 from dptk.config.settings import Settings, dotted, schema_keys, unknown_key
 from dptk.corpus.corpus import Column, Corpus
+from dptk.corpus.mirroring import mirrored, mirrored_parse
 from dptk.features.weights import Tensors, under_prefix, with_prefix
-from dptk.graph.voting import vote, vote_lazily
+from dptk.forest.confidence import Calibration
+from dptk.graph.voting import Outcome, vote_lazily
 from dptk.learning.stages import side_by_side
 from dptk.runtime.console import log, messages_from
 from dptk.runtime.errors import ConfigError
+from dptk.runtime.threads import ordered_map
 from dptk.systems.dependency.inner import resolved_parser
 from dptk.systems.dependency.parser import BATCH_WORDS, DependencyParser, Parse, TreeParserConfig, attachment_scores
+from dptk.systems.dependency.search import warn_if_uncalibrated
 from dptk.systems.dependency.treebanks import TreeConfig
 from dptk.systems.predictions import Dependencies, Extras, Prediction
 from dptk.systems.protocol import Examples
 from dptk.systems.registry import config_schema, model_class, system_config
 
 _SHARED_SECTIONS = {"train", "search", "features", "labels", "further"}
-# Members of these systems parse first, in this order, so that slower ones get fewer sentences.
-_QUICK_SYSTEMS = {"shift-reduce": -3, "arc-eager": -2, "stack-swap": -2, "mst": -1}
+_QUICK_SYSTEMS, _QUICK_MEMBERS = {"shift-reduce", "arc-eager", "stack-swap", "mst", "eisner"}, 5
 _SHARED = "These keys are set in every member that has them."
 
 
 class Member(Section):
     weight: float = Field(1, gt=0, description="The member's votes have this weight.")
+    mirrored: bool = Field(
+        False, description="If true, the member reads each sentence from its last word to its first."
+    )
     config: dict[str, Any] = Field(description="This is a dependency parser's config, which may extend a preset.")
 
     @field_validator("config")
@@ -88,6 +95,8 @@ def _for_each_member(
     def train_member(name: str) -> object:
         kind, own = _member(config, name)
         seen = shared if kind.learns_from_predictions else shared._replace(gold=examples.gold)
+        if config.members[name].mirrored:
+            seen = seen._replace(gold=mirrored(seen.gold), dev=mirrored(seen.dev))
         with messages_from(name):
             return train(name, kind, own, kind.prepare(own, seen))
 
@@ -102,6 +111,7 @@ class EnsembleModel(DependencyParser):
     def __init__(self, config: EnsembleConfig, members: Sequence[Any], facts: Mapping[str, Any]) -> None:
         self.config, self.facts = config, dict(facts)
         self.members: Sequence[DependencyParser] = members
+        self._calibration = Calibration.model_validate(facts["calibration"]) if "calibration" in facts else None
 
     @property
     def needs(self) -> Mapping[Column, float]:
@@ -114,7 +124,7 @@ class EnsembleModel(DependencyParser):
 
     @property
     def offers(self) -> Collection[str]:
-        return ("keep_heads",) if all("keep_heads" in member.offers for member in self.members) else ()
+        return "confidence", *["keep_heads"] * all("keep_heads" in member.offers for member in self.members)
 
     @classmethod
     def train(cls, config: EnsembleConfig, examples: Examples) -> "EnsembleModel":
@@ -133,33 +143,57 @@ class EnsembleModel(DependencyParser):
         self._score(examples)
 
     def _score(self, examples: Examples) -> None:
-        if examples.dev:
-            self.facts["dev"] = attachment_scores(examples.dev.batches(BATCH_WORDS), examples.threads, self.parse)
-            log.info("after voting: dev UAS {uas:.2f}  dev LAS {las:.2f}".format(**self.facts["dev"]))
+        """Score the vote on the dev set, and learn how often a head with a given share of the votes is right."""
+        if not examples.dev:
+            return
+        dev = examples.dev.batches(BATCH_WORDS)
+        outcomes = dict(zip(dev, ordered_map(self._vote, dev, examples.threads), strict=True))
+        self.facts["dev"] = attachment_scores(dev, 1, lambda batch: outcomes[batch].parse)
+        log.info("after voting: dev UAS {uas:.2f}  dev LAS {las:.2f}".format(**self.facts["dev"]))
+        heads, shares = np.hstack([(outcome.parse[0], outcome.shares) for outcome in outcomes.values()])
+        self._calibration = Calibration.fit([1.0], shares[None], heads == examples.dev.heads)
+        self.facts["calibration"] = self._calibration.model_dump()
 
     @property
     def is_quick(self) -> bool:
-        return len(self.members) <= 4 and set(self._systems) <= {*_QUICK_SYSTEMS, "eisner"}
-
-    @property
-    def _systems(self) -> list[str]:
-        return [member.config["system"] for member in self.config.members.values()]
+        systems = [member.config["system"] for member in self.config.members.values()]
+        return len(systems) <= _QUICK_MEMBERS and set(systems) <= _QUICK_SYSTEMS
 
     @property
     def _weights(self) -> list[float]:
         return [member.weight for member in self.config.members.values()]
 
+    @property
+    def _are_mirrored(self) -> list[bool]:
+        return [member.mirrored for member in self.config.members.values()]
+
+    def _ballot(self, voter: int, extras: Extras, corpus: Corpus) -> Parse:
+        """Return one member's parse of the sentences."""
+        member, is_mirrored = self.members[voter], self._are_mirrored[voter]
+        seen = mirrored(corpus) if is_mirrored else corpus
+        parse = cast(Dependencies, member.predict(seen, extras))[1:3] if extras.keep_heads else member.parse(seen)
+        return mirrored_parse(corpus, parse) if is_mirrored else parse
+
+    def _vote(self, corpus: Corpus, keep_heads: bool = False) -> Outcome:
+        weights, extras = self._weights, Extras(keep_heads=keep_heads)
+        # Quick members parse first, and then those whose votes decide most, so that the others get fewer sentences.
+        turns = sorted(range(len(weights)), key=lambda voter: (not self.members[voter].is_quick, -weights[voter]))
+        parse, shares = vote_lazily(corpus, {k: partial(self._ballot, k, extras) for k in turns}, weights, {})
+        if not all(self._are_mirrored):
+            is_fixed = corpus.filled(Column.DEPREL) if keep_heads else np.full(corpus.word_count, False)
+            parse = self.members[self._are_mirrored.index(False)].without_clashes(corpus, parse, is_fixed)
+        return Outcome(parse, shares)
+
     def parse(self, corpus: Corpus) -> Parse:
-        turns = sorted(enumerate(self.members), key=lambda pair: _QUICK_SYSTEMS.get(self._systems[pair[0]], 0))
-        voted = vote_lazily(corpus, {voter: member.parse for voter, member in turns}, self._weights, {})
-        return self.members[0].without_clashes(corpus, voted, np.full(corpus.word_count, False))
+        return self._vote(corpus).parse
+
+    def warn_of(self, extras: Extras) -> None:
+        warn_if_uncalibrated(extras, self._calibration)
 
     def predict(self, corpus: Corpus, extras: Extras) -> Prediction:
-        if not extras.keep_heads:
-            return super().predict(corpus, extras)
-        found = [cast(Dependencies, member.predict(corpus, extras)) for member in self.members]
-        voted = vote([(one.heads, one.labels) for one in found], self._weights, corpus.bounds)
-        return Dependencies(corpus, *self.members[0].without_clashes(corpus, voted, corpus.filled(Column.DEPREL)))
+        parse, shares = self._vote(corpus, extras.keep_heads)
+        calibration = self._calibration or Calibration.identity(1.0)
+        return Dependencies(corpus, *parse, calibration(shares) if extras.confidence else None)
 
     def save(self) -> tuple[dict[str, Any], Tensors]:
         saved = dict(zip(self.config.members, (member.save() for member in self.members), strict=True))

@@ -28,6 +28,7 @@ class HeadFinder(ABC):
     offers: ClassVar[Collection[str]] = ()
     can_adapt: ClassVar[bool] = False  # whether its learner goes on from the weights that it has
     columns: Collection[Column] = ()  # of the input, that it reads
+    is_quick = False  # in the sense of a system's `is_quick`
     scale = 1.0  # roughly what turns the scores of `search_space` into log probabilities
     weights: Floats  # the parameters, as the learner's `snapshot` gave them
 

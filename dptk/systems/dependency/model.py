@@ -103,6 +103,10 @@ class DependencyModel(DependencyParser):
         return {column: self.facts.columns.get(column.name, 0.0) for column in sorted(columns)}
 
     @property
+    def is_quick(self) -> bool:
+        return self.finder.is_quick
+
+    @property
     def first_stage(self) -> str:
         return self.facts.first_stage
 

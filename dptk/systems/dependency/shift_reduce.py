@@ -48,6 +48,7 @@ class BeamFinder(HashedFinder):
     def __init__(self, parser: BeamParser, train: BeamTrainConfig, seed: int) -> None:
         self.parser, self.train, self.seed = parser, train, seed
         self.width, self.columns = parser.width, parser.columns
+        self.is_quick = parser.search.beam <= _QUICK_BEAM and parser.max_actions == 1
         self.scale = 4 / max(train.margin, len(parser.program.outputs), 1)
 
     def new_learner(self, data: TrainingData) -> Learner:
@@ -78,10 +79,6 @@ class ShiftReduceModel(DependencyModel):
     config_class: ClassVar[type[SystemConfig]] = ShiftReduceConfig
     config: ShiftReduceConfig
     finder: BeamFinder
-
-    @property
-    def is_quick(self) -> bool:
-        return self.config.search.beam <= _QUICK_BEAM
 
     def new_finder(self) -> BeamFinder:
         config = self.config
