@@ -56,6 +56,10 @@ def _job(entry: Any) -> Job:
     return resolve_name(entry["kernel"]).__wrapped__, decoded(entry["signature"])
 
 
+def all_jobs(path: Path) -> list[Job]:
+    return [_job(json.loads(line)) for line in path.read_text().splitlines()]
+
+
 def expect(path: Path, use: str, processes: int) -> None:
     """Say that this process will need the kernels of one use in a forecast file, and may run so many processes."""
     _expected[:] = [(path, use, min(processes - 1, _MOST_HELPERS))] if processes > 1 else []

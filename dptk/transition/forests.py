@@ -13,8 +13,19 @@ from dptk.forest.hypergraph import NO_LABEL, UNIT, Hypergraph, add_edge, arc_lab
 from dptk.forest.posteriors import restrict
 from dptk.runtime.arrays import Ints
 from dptk.runtime.jit import allocating, helper, kernel, wide
-from dptk.transition.beam import ANY_ACTION, UNFORCED, Task, advance, begin, is_over, search, sentence_task
-from dptk.transition.chart import MERGES, Chart
+from dptk.transition.beam import (
+    ANY_ACTION,
+    UNFORCED,
+    Best,
+    Task,
+    advance,
+    begin,
+    collect,
+    is_over,
+    search,
+    sentence_task,
+)
+from dptk.transition.chart import MERGES, SPLITS, Chart
 from dptk.transition.system import MOVES, POP, PUSH, System, arc_of, for_sentence, kind_of, oracle
 
 
@@ -52,6 +63,17 @@ def chart_graph(system: System, chart: Chart, steps: int) -> Hypergraph:
     return finish(builder, close_node(builder))
 
 
+@allocating
+def collect_unpacked(
+    best: Best, system: System, task: Task, charts: tuple[Chart, Chart], steps: int, first: int
+) -> None:
+    """Collect what a plain search would find, given a finished chart that packs and a spare one that does not."""
+    chart, plain = charts
+    if chart.counts[SPLITS]:  # packing has changed the beam, which is rare, so a plain search may find another tree
+        chart, steps = plain, search(system, task, plain)
+    collect(best, system, task, chart, steps, first)
+
+
 @helper
 def _search_keeping_gold(system: System, task: Task, chart: Chart, gold_chart: Chart, carriers: Ints) -> int:
     begin(system, task, chart)
@@ -68,17 +90,21 @@ def _search_keeping_gold(system: System, task: Task, chart: Chart, gold_chart: C
 
 
 @kernel
-def search_forests(system: System, batch: Task, bounds: Ints, charts: tuple[Chart, Chart], keep_gold: bool) -> Forests:
+def search_forests(
+    system: System, batch: Task, bounds: Ints, charts: tuple[Chart, Chart], keep_gold: bool, best: Best
+) -> Forests:
     """Search each sentence of the batch, and return the forests.
 
-    `charts` holds one chart for the search and one for the gold derivation, which `keep_gold` forces to stay in the
-    beam.
+    The first chart packs. With `keep_gold`, the gold derivation is made in the second, and is forced to stay in the
+    beam. Otherwise `batch.gold` receives the heads that a search in the second would find.
     """
-    chart, gold_chart = charts
+    chart, other = charts
     forests, carriers = new_forests(len(bounds) - 1), np.empty(len(chart.step_starts), np.int32)
     for sentence in range(len(bounds) - 1):
         own, task = for_sentence(system, sentence, batch.weights), sentence_task(batch, bounds, sentence)
-        steps = _search_keeping_gold(own, task, chart, gold_chart, carriers) if keep_gold else search(own, task, chart)
+        steps = _search_keeping_gold(own, task, chart, other, carriers) if keep_gold else search(own, task, chart)
         graph = chart_graph(own, chart, steps)
         forests = append_graph(forests, sentence, restrict(graph, np.ones(len(graph.edges), np.bool_)))
+        if not keep_gold:
+            collect_unpacked(best, own, task, (chart, other), steps, wide(bounds[sentence]))
     return forests

@@ -6,9 +6,9 @@ from dptk.forest.hypergraph import NO_LABEL, label_arc
 from dptk.forest.posteriors import inside_outside
 from dptk.runtime.arrays import Doubles
 from dptk.runtime.jit import implements
-from dptk.transition.beam import Best, Task, collect, search
-from dptk.transition.chart import SPLITS, Chart
-from dptk.transition.forests import chart_graph
+from dptk.transition.beam import Best, Task, collect
+from dptk.transition.chart import Chart
+from dptk.transition.forests import chart_graph, collect_unpacked
 from dptk.transition.system import System
 
 
@@ -24,9 +24,7 @@ class Marginals(NamedTuple):
 @implements(collect, Marginals)
 def _collect(results: Marginals, system: System, task: Task, chart: Chart, steps: int, first_word: int) -> None:
     graph = chart_graph(system, chart, steps)
-    if chart.counts[SPLITS]:  # packing has changed the beam, which is rare, so a plain search may find another tree
-        chart, steps = results.plain, search(system, task, results.plain)
-    collect(results.best, system, task, chart, steps, first_word)
+    collect_unpacked(results.best, system, task, (chart, results.plain), steps, first_word)
     for k in range(len(results.scales)):
         posteriors, found = inside_outside(graph, results.scales[k])[0], results.found[k, first_word:]
         for word in range(len(task.gold)):

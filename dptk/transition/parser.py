@@ -141,9 +141,18 @@ class BeamParser:
 
         If `gold` heads are given, their trees are forced into the forests, so the system must be able to derive them.
         """
-        charts = self.new_chart(corpus.longest, self.search.beam, packs=True), self.new_chart(corpus.longest, 1)
-        batch = self.task(corpus, weights, corpus.heads if gold is None else gold)
-        return search_forests(self.system_for(corpus, gold), batch, corpus.bounds, charts, gold is not None)
+        return self.parse_with_forests(corpus, weights, gold)[1]
+
+    def parse_with_forests(self, corpus: Corpus, weights: Floats, gold: Ints | None = None) -> tuple[Ints, Forests]:
+        """Return the heads that `parse` would find, or else the `gold` ones, and what `forests` returns."""
+        (heads, order), beam = np.zeros((2, corpus.word_count), np.int32), self.search.beam
+        charts = self.new_chart(corpus.longest, beam, True), self.new_chart(corpus.longest, beam if gold is None else 1)
+        batch = self.task(corpus, weights, heads if gold is None else gold)
+        best, system = (
+            Best(Path.allocate(step_count(self.system, corpus.longest)), order),
+            self.system_for(corpus, gold),
+        )
+        return batch.gold, search_forests(system, batch, corpus.bounds, charts, gold is not None, best)
 
 
 class GuidedParser(BeamParser):

@@ -28,6 +28,7 @@ from dptk.systems.protocol import Parser, TrainingJob
 from dptk.systems.registry import model_class
 from dptk.workflows.combining import combine_files
 from dptk.workflows.converting import Changes, Converter
+from dptk.workflows.forecasting import compile_forecast
 from dptk.workflows.outputs import write_outputs
 from dptk.workflows.parsing import parse_files
 from dptk.workflows.reranking import rerank_files
@@ -109,6 +110,8 @@ def _rehearse_system(config: SystemConfig) -> None:
         for extras in _EXTRAS:
             if set(extras.asked) <= set(model.system.offers):
                 _rehearse_parsing(model, extras, sample, folder)
+        if model.annotators:  # the sample is too small to have clashing labels, multiword tokens or doubtful lemmas
+            compile_forecast()
 
 
 def compile_systems(configs: Mapping[str, SystemConfig], optional: Collection[str] = ()) -> None:

@@ -3,7 +3,7 @@ import shutil
 import time
 
 import pytest
-from support import DEV, ROOT, run_process
+from support import DEV, ROOT, TRAIN, run_process
 
 from dptk.config.presets import preset_names
 from dptk.runtime.compile_cache import cache_folders
@@ -14,9 +14,10 @@ pytestmark = pytest.mark.slow
 NOTICE = b"compiling kernels"
 
 
-def test_jobs_after_it_compile_nothing(dptk, tmp_path):
+@pytest.mark.parametrize("preset", ["arc-eager-table", "fast"])
+def test_jobs_after_it_compile_nothing(dptk, tmp_path, preset):
     """To save compiling twice, it starts from a copy of the tests' cache, and what it does not use is deleted."""
-    dptk("compile", "arc-eager-table")
+    dptk("compile", preset)
     kernels, env = tmp_path / "kernels", {"DPTK_CACHE_DIR": str(tmp_path)}
     shutil.copytree(cache_folders()[1], kernels, ignore=shutil.ignore_patterns(".*", "*.lock"))
     yesterday = int(time.time()) - 24 * 3600
@@ -24,14 +25,16 @@ def test_jobs_after_it_compile_nothing(dptk, tmp_path):
         os.utime(entry, (yesterday, yesterday))
     for entry in kernels.glob("hash_column-*"):
         entry.unlink()
-    result = run_process("compile", "arc-eager-table", env=env)
+    result = run_process("compile", preset, env=env)
     assert result.returncode == 0 and result.stderr.count(NOTICE) == 1 and b"counted" not in result.stderr
     for entry in kernels.iterdir():
         if entry.stat().st_mtime == yesterday:
             entry.unlink()
+    (tmp_path / "large").write_bytes(TRAIN.read_bytes() * 12)
     for job in (
-        ("train", "arc-eager-table", "--train", DEV, "--dev", DEV, "-o", "model"),
+        ("train", preset, "--train", TRAIN, "--dev", DEV, "-o", "model"),
         ("parse", "model", DEV, "--shard", "1/1", "-o", "parsed"),
+        ("parse", "model", "large"),
         ("eval", DEV, "parsed", "--by", "all"),
         ("convert", DEV, "--projectivise"),
     ):

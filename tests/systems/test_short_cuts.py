@@ -56,7 +56,7 @@ def test_weights_that_are_not_levels_are_not_rounded():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", BEAMS)
-def test_one_search_gives_the_heads_and_marginals_of_two(name):
+def test_one_search_gives_the_heads_and_marginals_or_forests_of_two(name):
     # Where a word repeats, a chart that packs keeps states apart which a plain search merges.
     draw, words = np.random.RandomState(1), [("very", "ADV", "RB"), ("dog", "NOUN", "NN"), ("saw", "VERB", "VBD")]
     rows = ([words[k] for k in draw.choice(3, 14, p=[0.2, 0.7, 0.1])] for _ in range(100))
@@ -71,6 +71,14 @@ def test_one_search_gives_the_heads_and_marginals_of_two(name):
         Search.best_with_marginals(search, scales),
     )
     assert heads.tolist() == expected_heads.tolist() and np.allclose(marginals, expected, rtol=0, atol=1e-12)
+    assert search.best_with_forests()[0].tolist() == expected_heads.tolist()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["fast", "eisner3", "rerank-stacked", "rerank-variational"])
+def test_writing_forests_changes_no_parse(dptk, tmp_path, name):
+    command = "parse", RELEASED / f"{name}-1.model", TEST
+    assert dptk(*command, "--forest", tmp_path / "forests").stdout == dptk(*command).stdout
 
 
 def test_batches_grow_and_lose_nothing(monkeypatch):

@@ -53,6 +53,10 @@ class HeadFinder(ABC):
         """Return compact forests, for files and rerankers."""
         raise NotImplementedError
 
+    def parse_with_forests(self, corpus: Corpus) -> tuple[Ints, Forests]:
+        """Return what `parse` and `forests` do, from one search if it can give both."""
+        return self.parse(corpus), self.forests(corpus)
+
     def search_space(self, corpus: Corpus) -> Forests:
         """Return forests of all the trees that the search considers."""
         raise NotImplementedError

@@ -77,6 +77,10 @@ class Facts(Section):
         return [Column[name] for name in self.columns]
 
 
+def _as_stored(forests: Forests) -> Forests:
+    return forests.reweighted(forests.edges["weight"].astype(np.float32))
+
+
 class DependencyModel(DependencyParser):
     """A subclass names its config class and makes its head finder."""
 
@@ -195,8 +199,7 @@ class DependencyModel(DependencyParser):
 
     def forests(self, corpus: Corpus) -> Forests:
         """Return the head finder's forests, with weights only as precise as a forest file keeps them."""
-        forests = self.finder.forests(corpus)
-        return forests.reweighted(forests.edges["weight"].astype(np.float32))
+        return _as_stored(self.finder.forests(corpus))
 
     def label(self, corpus: Corpus, heads: Ints) -> Parse:
         return self.labeller.label(corpus, heads, self.label_weights)
@@ -253,6 +256,10 @@ class FinderSearch(Search):
 
     def best_with_marginals(self, scales: Sequence[float]) -> tuple[Ints, Doubles]:
         return self.model.finder.parse_with_marginals(self.corpus, scales) or super().best_with_marginals(scales)
+
+    def best_with_forests(self) -> tuple[Ints, Forests]:
+        heads, forests = self.model.finder.parse_with_forests(self.corpus)
+        return heads, _as_stored(forests)
 
     def label(self, trees: Corpus, words: Longs, heads: Ints) -> Parse:
         return self.model.label(trees, heads)

@@ -129,6 +129,9 @@ class _RerankedSearch(FinderSearch):
     def best_with_marginals(self, scales: Sequence[float]) -> tuple[Ints, Doubles]:
         return Search.best_with_marginals(self, scales)  # not those of the first stage
 
+    def best_with_forests(self) -> tuple[Ints, Forests]:
+        return Search.best_with_forests(self)
+
 
 class VariationalSystemConfig(EisnerConfig):
     rerank: VariationalConfig

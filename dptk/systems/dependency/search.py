@@ -54,6 +54,9 @@ class Search(ABC):
         heads = self.best_heads()
         return heads, self.marginals(np.arange(self.corpus.word_count), heads, scales)
 
+    def best_with_forests(self) -> tuple[Ints, Forests]:
+        return self.best_heads(), self.forests()
+
     def _labelled(self, heads: Ints, confidence: bool, sentences: Longs | None = None) -> Dependencies:
         trees, words = self.corpus, np.arange(self.corpus.word_count)
         if sentences is not None:
@@ -83,7 +86,16 @@ class Search(ABC):
             Ranks(ranges(np.ones_like(counts), counts), ranking.totals[kept]),
         )
 
+    def _with_forests(self) -> Dependencies:
+        heads, forests = self.best_with_forests()
+        parses, best = self._labelled(heads, False), best_trees(forests, self.corpus)
+        return parses._replace(
+            forests=(forests, parses if np.array_equal(best, heads) else self._labelled(best, False))
+        )
+
     def predict(self, extras: Extras) -> Dependencies:
+        if extras.forest and not (extras.kbest or extras.confidence):
+            return self._with_forests()
         if extras.kbest:
             parses = self._kbest(extras.kbest, extras.confidence)
         elif extras.confidence:

@@ -68,6 +68,9 @@ class BeamFinder(HashedFinder):
 
     search_space = forests
 
+    def parse_with_forests(self, corpus: Corpus) -> tuple[Ints, Forests]:
+        return self.parser.parse_with_forests(corpus, self.weights)
+
     def parse_with_marginals(self, corpus: Corpus, scales: Sequence[float]) -> tuple[Ints, Doubles]:
         return self.parser.parse_with_marginals(corpus, self.weights, scales)
 
