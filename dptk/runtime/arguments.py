@@ -14,6 +14,7 @@ from numba.core import cgutils
 from numba.core.imputils import lower_getattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import models, register_model
+from numba.np.numpy_support import as_dtype
 
 from dptk.runtime.calling import NONE, Layout
 
@@ -87,7 +88,7 @@ def _word(builder: Any, frame: Any, place: int, word_type: Any = WORD) -> Any:
 
 def _read_array(context: Any, builder: Any, kind: Any, frame: Any, place: int) -> Any:
     item, lengths = context.get_data_type(kind.dtype), ir.ArrayType(WORD, kind.ndim)
-    size = WORD(context.get_abi_sizeof(item))
+    size = WORD(as_dtype(kind.dtype).itemsize)
     shape = [_word(builder, frame, place + 1 + k) for k in range(kind.ndim)]
     fields = {"data": _word(builder, frame, place, item.as_pointer()), "nitems": WORD(1), "itemsize": size}
     strides: list[Any] = []

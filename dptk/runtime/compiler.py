@@ -9,23 +9,27 @@ from contextlib import contextmanager
 from typing import Any
 
 import numba
+from llvmlite import binding as llvm
 from numba import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
+from numba.core.typed_passes import NativeLowering
 from numba.extending import overload
 
 import dptk.runtime.instructions  # noqa: F401 (it registers them)
 from dptk.runtime.arguments import numba_type
 from dptk.runtime.calling import Layout
 from dptk.runtime.entry import entry_module, layout_of
+from dptk.runtime.lowering import LeanLowering
 from dptk.runtime.machine_code import MachineCode
 
 # These steps of numba's serve closures, array expressions and other things that kernels do without.
 _UNUSED_STEPS = {
     "InlineClosureLikes",
     "InlineInlinables",
+    "InlineOverloads",
     "LiteralPropagationSubPipelinePass",
     "LiteralUnroll",
     "MakeFunctionToJitFunction",
@@ -37,7 +41,8 @@ _UNUSED_STEPS = {
 class _Pipeline(CompilerBase):
     def define_pipelines(self) -> list[Any]:
         steps = DefaultPassBuilder.define_nopython_pipeline(self.state)
-        steps.passes = [step for step in steps.passes if step[0].__name__ not in _UNUSED_STEPS]
+        kept = [(step, title) for step, title in steps.passes if step.__name__ not in _UNUSED_STEPS]
+        steps.passes = [(LeanLowering if step is NativeLowering else step, title) for step, title in kept]
         steps.finalize()
         return [steps]
 
@@ -127,7 +132,12 @@ def _optimised(compiled: Any, name: str) -> MachineCode:
             raise ValueError(f"{name} reads a large or scattered global array; pass it as an argument")
         if not value.is_declaration and not value.name.startswith(name):
             value.linkage = "internal"  # LLVM may then drop what is unused, and change how the rest is called
-    steps, builder = codegen._module_pass_manager(opt=1)  # higher levels take twice as long, and gain little
+    # A higher level takes twice as long, and unrolling loops a quarter longer. Neither makes the kernels much faster.
+    options = llvm.create_pipeline_tuning_options(speed_level=1)
+    options.loop_unrolling, options.loop_vectorization = False, bool(numba.config.LOOP_VECTORIZE)
+    builder = llvm.create_pass_builder(codegen._tm, options)
+    steps = builder.getModulePassManager()
+    steps.add_refprune_pass()
     steps.run(module, builder)
     imports = [value.name for value in module.functions if value.is_declaration and not value.name.startswith("llvm.")]
     return MachineCode(codegen._tm.emit_object(module), name, imports, layout_of(compiled.signature.return_type))

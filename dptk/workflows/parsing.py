@@ -6,6 +6,8 @@ from functools import partial
 from itertools import chain, takewhile
 from typing import TypeVar
 
+import numpy as np
+
 from dptk.corpus.columns import EMPTY_BY_CHANCE
 from dptk.corpus.corpus import Column, Corpus
 from dptk.files.shards import Shard
@@ -95,7 +97,7 @@ def _keep_freed_memory() -> None:
 
     It keeps up to twice the size of the largest block that it has freed, if that block is under 32 MB.
     """
-    bytes(30 << 20)
+    np.empty(30 << 20, np.uint8)
 
 
 def parse_files(
