@@ -2,6 +2,7 @@ description: The most accurate preset without a neural network, five parsers tha
 system: ensemble
 extends: parts/voters.yaml
 
+keep_agreed: true
 members:
   shift-reduce:
     weight: 1.5

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import click
 import peers
 from look_ups import look_ups
-from measuring import DPTK, Race, dptk_json, measure, print_header, print_row, quickest
+from measuring import DPTK, Race, dptk_json, measure, measure_at_once, print_header, print_row, quickest
 from peers import Command
 from versions import compare_versions
 
@@ -54,6 +54,12 @@ class Workload:
         self._race.enter(name, partial(measure, command(self._file(str(copies), self._text * copies), output), cores))
         return output
 
+    def enter_twice(self, name: Hashable, command: Command, copies: int) -> None:
+        """Put two processes of the command in the race, which share nothing but the machine."""
+        self._copies[name], outputs = 2 * copies, [self._stem.with_suffix(f".{side}.out") for side in ("left", "right")]
+        for key, source in (((name, "start"), self._sentence), (name, self._file(str(copies), self._text * copies))):
+            self._race.enter(key, partial(measure_at_once, *(command(source, output) for output in outputs)))
+
     def speed(self, name: Hashable) -> Speed:
         """Return a command's speed, less its start-up time, which one sentence measures."""
         start, whole = self._race.medians[name, "start"], self._race.medians[name]
@@ -91,6 +97,7 @@ class Entrant:
         is_scored = not parsed.read_bytes().startswith(b"(")  # phrase trees have no attachment scores
         self._scores = "{uas:.2f} / {las:.2f}".format(**dptk_json("eval", test, parsed)) if is_scored else ""
         self._outputs = [workload.enter((self.system, cores), self.command, copies, cores) for cores in (1, 2)]
+        workload.enter_twice((self.system, "processes"), self.command, copies)
         confident = list(map(str, self.command(test, parsed, "--confidence")))
         self._has_confidence = with_confidence and not subprocess.run(confident, capture_output=True).returncode
         if self._has_confidence:
@@ -99,13 +106,13 @@ class Entrant:
     def report(self, workload: Workload, peer: Speed) -> None:
         if not filecmp.cmp(self._outputs[0], self._outputs[1], shallow=False):
             sys.exit(f"{self.system}: one thread and two gave different output")
-        one, two = (workload.speed((self.system, cores)) for cores in (1, 2))
+        one, *twos = (workload.speed((self.system, way)) for way in (1, 2, "processes"))
         confident = self._has_confidence and workload.speed((self.system, "confidence"))
         print_row(
             self.system,
             self._scores,
             *_cells(one, peer),
-            f"{two.words_a_second / one.words_a_second:.2f}",
+            *(f"{two.words_a_second / one.words_a_second:.2f}" for two in twos),
             f"{one.words_a_second / confident.words_a_second:.2f}" if confident else "",
             f"{self.model.stat().st_size / 1e6:.0f}",
             self._training,
@@ -124,11 +131,13 @@ def _cells(own: Speed, peer: Speed) -> list[str]:
 
 
 def _report_look_ups(entrants: list[Entrant], test: Path, peer: Speed) -> None:
-    print_header("system", "look-ups a word", "million look-ups/s", "limit, × UDPipe")
-    for entrant in entrants:
-        if found := look_ups(entrant.model, Reader().read([test])):
-            count, rate = found
-            print_row(entrant.system, f"{count:.0f}", f"{rate / 1e6:.0f}", f"{rate / count / peer.words_a_second:.0f}")
+    corpus = Reader().read([test])
+    counted = {entrant.system: found for entrant in entrants if (found := look_ups(entrant.model, corpus))}
+    if counted:
+        print()
+        print_header("system", "look-ups a word", "million look-ups/s", "limit, × UDPipe")
+    for system, (count, rate) in counted.items():
+        print_row(system, f"{count:.0f}", f"{rate / 1e6:.0f}", f"{rate / count / peer.words_a_second:.0f}")
 
 
 @click.command()
@@ -178,14 +187,13 @@ def main(
     peer = workload.speed(UDPIPE)
     print_header(
         *("system", "UAS / LAS", "words/s", "× UDPipe", "start-up s", "÷ UDPipe's", "peak MB", "2 threads ÷ 1"),
-        *("time with confidences", "model MB", "training s, wall / CPU"),
+        *("2 processes ÷ 1", "time with confidences", "model MB", "training s, wall / CPU"),
     )
     for name, own in others.items():
-        print_row(name, "", *_cells(own.speed(name), peer), "", "", "", "")
+        print_row(name, "", *_cells(own.speed(name), peer), *[""] * 5)
     for entrant in entrants:
         entrant.report(workload, peer)
     if not text:
-        print()
         _report_look_ups(entrants, test, peer)
     if against:
         print()

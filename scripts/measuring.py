@@ -18,20 +18,34 @@ class Usage(NamedTuple):
     peak_megabytes: float
 
 
-def measure(command: Sequence[object], cores: int = 1, environment: dict[str, str] | None = None) -> Usage:
-    allowed = sorted(os.sched_getaffinity(0))[-cores:]
-    started = time.perf_counter()
-    process = subprocess.Popen(
+def _start(command: Sequence[object], cores: list[int], environment: dict[str, str] | None) -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
         list(map(str, command)),
         stdout=subprocess.DEVNULL,
         env=environment,
-        preexec_fn=lambda: os.sched_setaffinity(0, allowed),
+        preexec_fn=lambda: os.sched_setaffinity(0, cores),
     )
+
+
+def _finish(process: subprocess.Popen[bytes], started: float) -> Usage:
     _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode:
-        sys.exit(f"failed with status {process.returncode}: {' '.join(map(str, command))}")
+        sys.exit(f"failed with status {process.returncode}: {process.args!r}")
     return Usage(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+
+
+def measure(command: Sequence[object], cores: int = 1, environment: dict[str, str] | None = None) -> Usage:
+    started = time.perf_counter()
+    return _finish(_start(command, sorted(os.sched_getaffinity(0))[-cores:], environment), started)
+
+
+def measure_at_once(*commands: Sequence[object]) -> Usage:
+    """Run each command on a core of its own, and return the usage of the last, with the time until all have ended."""
+    started, cores = time.perf_counter(), sorted(os.sched_getaffinity(0), reverse=True)
+    processes = [_start(command, [cores[k]], None) for k, command in enumerate(commands)]
+    usages = [_finish(process, started) for process in processes]
+    return usages[-1]
 
 
 def quickest(command: Sequence[object], repeats: int, cores: int = 1) -> Usage:

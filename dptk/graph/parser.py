@@ -59,6 +59,7 @@ class GraphParser:
     """A graph parser finds heads by scoring parts of trees. Weights are passed in, so one parser serves every epoch."""
 
     keeps_heads = False  # whether it searches only the trees that have the heads in its input
+    is_narrowed = False  # whether it does so already in pruning, which then has far fewer arcs to score
 
     def __init__(
         self,
@@ -77,7 +78,8 @@ class GraphParser:
         self.columns = self.templates.columns | (pruner.templates.columns if pruner else set())
 
     def candidates(self, corpus: Corpus) -> Candidates:
-        candidates = self.pruner.candidates(corpus) if self.pruner else Candidates.everything(corpus)
+        among = Candidates.around if self.is_narrowed else Candidates.everything
+        candidates = self.pruner.candidates(corpus, among) if self.pruner else among(corpus)
         if self.keeps_heads:
             # A search of a higher order starts from a projective tree.
             trees = self.trees._replace(projective=self.trees.projective or self.factorisation != layout.FIRST_ORDER)

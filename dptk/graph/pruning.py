@@ -4,7 +4,7 @@ The model is log-linear and trained for likelihood, so its arc marginals are pro
 training sentences, so it is kept too weak to memorise them: few lexical templates, and few epochs.
 """
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -150,9 +150,10 @@ class Pruner:
         self.weights = weights  # so that they are compared only once
         return candidates
 
-    def candidates(self, corpus: Corpus) -> Candidates:
+    def candidates(self, corpus: Corpus, among: Callable[[Corpus], Candidates] = Candidates.everything) -> Candidates:
+        """Return the probable arcs among those that `among` gives, which must be the same for all who share a batch."""
         if (found := self._shared(corpus)) is None:
-            found, levels = Candidates.everything(corpus), self._levels.levels(self.weights, corpus.word_count)
+            found, levels = among(corpus), self._levels.levels(self.weights, corpus.word_count)
             _prune(self.batch(corpus, self.weights), levels, float(self.config.threshold), self.config.max_heads, found)
             _LATEST[corpus] = self, self.weights, found
         return found._replace(allowed=found.allowed.copy())

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dptk.corpus.corpus import Categories, Corpus
+from dptk.corpus.corpus import NO_HEAD, Categories, Corpus
+from dptk.corpus.partial_trees import with_given_heads
 from dptk.graph.pruning import select_with_candidates
 from dptk.graph.spanning_tree import best_spanning_tree
 from dptk.runtime.arrays import Doubles, Flags, Ints, Longs
@@ -75,18 +76,24 @@ def vote_lazily(
     parsers: Mapping[int, Callable[[Corpus], Parse]],
     weights: Sequence[float],
     known: Mapping[int, Parse],
+    leaders: int = 0,
 ) -> Outcome:
     """Find what `vote` would, but run the parsers in turn, each only on the sentences that are still undecided.
 
     Both mappings are keyed by a voter's place in `weights`. A sentence is decided once each of its heads and labels
     leads by more than the weight of the remaining voters, since those can then change nothing.
+
+    If there are `leaders`, the parsers after so many get, as their input's heads, those on which the leaders all agree.
     """
+    if known and len(known) == leaders:
+        votes = np.array([heads for heads, _ in known.values()])
+        corpus = with_given_heads(corpus, np.where((votes == votes[0]).all(axis=0), votes[0], NO_HEAD))
     voter = next(voter for voter in parsers if voter not in known)
     known = dict(sorted({**known, voter: parsers[voter](corpus)}.items()))
     parses, cast = list(known.values()), [weights[voter] for voter in known]
     needed_lead = sum(weights) - sum(cast) + 4 * _TIE_BREAK * max(weights)
     if sum(cast) <= needed_lead and len(known) < len(parsers):
-        return vote_lazily(corpus, parsers, weights, known)
+        return vote_lazily(corpus, parsers, weights, known, leaders)
     outcome = (heads, labels), shares = count_votes(parses, cast, corpus.bounds)
     if len(known) == len(parsers):
         return outcome
@@ -96,9 +103,8 @@ def vote_lazily(
     sentences = np.flatnonzero(corpus.count_by_sentence(is_open))
     words = np.isin(corpus.sentence_of_word, sentences)
     known = {voter: (own[words], Categories(names, ids[words])) for voter, (own, (names, ids)) in known.items()}
-    (heads[words], later), shares[words] = vote_lazily(
-        select_with_candidates(corpus, sentences), parsers, weights, known
-    )
+    undecided = select_with_candidates(corpus, sentences)
+    (heads[words], later), shares[words] = vote_lazily(undecided, parsers, weights, known, leaders)
     ids = labels.ids_in(later.names)  # later votes know all the earlier names
     ids[words] = later.ids
     return Outcome((heads, Categories(later.names, ids)), shares)

@@ -6,10 +6,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import all_trees, conllu_text, corpus_of, rows_of
+from support import ROOT, TEST, all_trees, conllu_text, corpus_of, is_tree, random_tree, rows_of
 
 from dptk.corpus.corpus import Categories
+from dptk.corpus.partial_trees import projective_part, with_given_heads
+from dptk.formats.reading import Reader
 from dptk.graph.voting import vote, vote_lazily
+from dptk.systems.model_file import ModelFile
 
 
 @pytest.mark.parametrize(
@@ -80,3 +83,31 @@ def test_a_lead_decides_without_a_majority_and_shares_count_only_those_who_parse
 
     outcome = vote_lazily(corpus, dict(enumerate(map(voter, [2, 3, 1, 1, 2]))), [1, 1, 1, 1, 0.9], {})
     assert asked == [2, 3, 1, 1] and outcome.shares.tolist() == [1, 1, 1, 0.5]
+
+
+def test_later_parsers_get_the_heads_on_which_the_leaders_agree():
+    corpus, seen = corpus_of([[3, 3, 0]]), []
+
+    def voter(heads):
+        def parse(given):
+            seen.append(given.heads.tolist())
+            return np.array(heads, np.int32), Categories(["a"], np.zeros(3, np.int32))
+
+        return parse
+
+    vote_lazily(corpus, dict(enumerate(map(voter, [[0, 1, 1], [0, 1, 2], [2, 3, 0], [0, 1, 1]]))), [1] * 4, {}, 2)
+    assert seen[2:] == [[0, 1, -1]] * 2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["eisner3", "mst"])
+def test_a_graph_parser_completes_the_heads_that_it_is_given(name):
+    model, draw = ModelFile.read(ROOT / f"tests/released/{name}-1.model").load().system, random.Random(1)
+    corpus = Reader().read([TEST])
+    trees = [head for length in corpus.lengths.tolist() for head in random_tree(draw, length)]
+    for share in (0, 0.3, 0.9):
+        given = with_given_heads(corpus, np.array([head if draw.random() < share else -1 for head in trees]))
+        heads, kept = model.finder.narrowed().parse(given), projective_part(given)
+        assert np.array_equal(heads[kept >= 0], kept[kept >= 0]) and (kept >= 0).any() == bool(share)
+        assert all(is_tree(tree.tolist()) and sum(tree == 0) == 1 for tree in np.split(heads, corpus.bounds[1:-1]))
+        assert np.array_equal(heads, model.finder.parse(corpus)) == (share == 0)

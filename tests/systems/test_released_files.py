@@ -18,6 +18,13 @@ def test_a_released_model_parses_as_it_did(dptk, name):
     assert parsed == (RELEASED / f"{name}-1.conllu").read_bytes()
 
 
+def test_a_released_ensemble_with_a_mirrored_member_parses_as_it_did(dptk):
+    parsed = dptk(
+        "parse", RELEASED / "ensemble-mirrored-1.model", RELEASED / "input.conllu", "--confidence"
+    ).stdout_bytes
+    assert parsed == (RELEASED / "ensemble-mirrored-1.conllu").read_bytes()
+
+
 def test_a_released_forest_is_reranked_as_it_was(dptk):
     reranked = dptk("rerank", RELEASED / "rerank-stacked-1.model", RELEASED / "rerank-stacked-1.forest").stdout_bytes
     assert reranked == (RELEASED / "rerank-stacked-1.conllu").read_bytes()

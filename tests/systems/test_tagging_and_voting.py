@@ -69,6 +69,7 @@ def test_the_recommended_presets_parse_tagged_and_plain_text(dptk, train, preset
     tagged, untagged = dptk("parse", model, TEST), dptk("parse", model, "--quiet", stdin=WORDS_ONLY)
     assert accuracy(tagged.stdout, 6) > 0.88 and accuracy(untagged.stdout, 6) > 0.7 and untagged.stderr == ""
     assert accuracy(untagged.stdout, 2) > 0.8 and dptk("parse", model, TEST, "--retag").stdout == untagged.stdout
+    assert dptk("parse", model, stdin=blank(GOLD, 6, 7)).stdout == tagged.stdout  # the input's own trees play no part
     plain = dptk("parse", model, "--from", "text", stdin="The dog didn't bark.\nHi\n").stdout
     assert column(plain, 1) == ["The", "dog", "did", "n't", "bark", ".", "Hi"] and column(plain, 3)[0] == "DET"
     assert all(map(is_tree, heads_of(plain)))

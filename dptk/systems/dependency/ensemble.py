@@ -49,6 +49,11 @@ class Member(Section):
 
 class EnsembleConfig(TreeParserConfig):
     members: dict[str, Member] = Field(min_length=1)
+    keep_agreed: bool = Field(
+        False,
+        description="If true, and several members have a narrow beam, the graph-based members keep the heads on which "
+        "those all agree, and search only for the other heads.",
+    )
     train: dict[str, Any] = Field({}, description=_SHARED)
     search: dict[str, Any] = Field({}, description=_SHARED)
     features: dict[str, Any] = Field({}, description=_SHARED)
@@ -101,6 +106,11 @@ def _for_each_member(
             return train(name, kind, own, kind.prepare(own, seen))
 
     return list(side_by_side("member", train_member, list(config.members), examples.threads))
+
+
+def _keeping_heads(member: DependencyParser, corpus: Corpus) -> Parse:
+    found = cast(Dependencies, member.predict(corpus, Extras(keep_heads=True)))
+    return found.heads, found.labels
 
 
 class EnsembleModel(DependencyParser):
@@ -167,18 +177,19 @@ class EnsembleModel(DependencyParser):
     def _are_mirrored(self) -> list[bool]:
         return [member.mirrored for member in self.config.members.values()]
 
-    def _ballot(self, voter: int, extras: Extras, corpus: Corpus) -> Parse:
-        """Return one member's parse of the sentences."""
-        member, is_mirrored = self.members[voter], self._are_mirrored[voter]
-        seen = mirrored(corpus) if is_mirrored else corpus
-        parse = cast(Dependencies, member.predict(seen, extras))[1:3] if extras.keep_heads else member.parse(seen)
-        return mirrored_parse(corpus, parse) if is_mirrored else parse
+    def _ballot(self, voter: int, parse: Callable[[Corpus], Parse], corpus: Corpus) -> Parse:
+        return mirrored_parse(corpus, parse(mirrored(corpus))) if self._are_mirrored[voter] else parse(corpus)
 
     def _vote(self, corpus: Corpus, keep_heads: bool = False) -> Outcome:
-        weights, extras = self._weights, Extras(keep_heads=keep_heads)
+        weights, quick = self._weights, [member.is_quick for member in self.members]
+        leaders = sum(quick) if self.config.keep_agreed and sum(quick) > 1 and not keep_heads else 0
+        parsers = {}
         # Quick members parse first, and then those whose votes decide most, so that the others get fewer sentences.
-        turns = sorted(range(len(weights)), key=lambda voter: (not self.members[voter].is_quick, -weights[voter]))
-        parse, shares = vote_lazily(corpus, {k: partial(self._ballot, k, extras) for k in turns}, weights, {})
+        for voter in sorted(range(len(weights)), key=lambda voter: (not quick[voter], -weights[voter])):
+            member = self.members[voter]
+            own = member.parse_around if leaders and not quick[voter] else member.parse
+            parsers[voter] = partial(self._ballot, voter, partial(_keeping_heads, member) if keep_heads else own)
+        parse, shares = vote_lazily(corpus, parsers, weights, {}, leaders)
         if not all(self._are_mirrored):
             is_fixed = corpus.filled(Column.DEPREL) if keep_heads else np.full(corpus.word_count, False)
             parse = self.members[self._are_mirrored.index(False)].without_clashes(corpus, parse, is_fixed)

@@ -49,6 +49,10 @@ class HeadFinder(ABC):
         """Return a finder that searches only the trees with the heads in its input, or this one if there is none."""
         return self
 
+    def narrowed(self) -> "HeadFinder":
+        """Return a finder that saves time by taking the heads in its input for granted, or this one if it cannot."""
+        return self
+
     def forests(self, corpus: Corpus) -> Forests:
         """Return compact forests, for files and rerankers."""
         raise NotImplementedError

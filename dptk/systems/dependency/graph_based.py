@@ -111,6 +111,12 @@ class GraphFinder(HashedFinder):
         finder.parser.keeps_heads = True
         return finder
 
+    def narrowed(self) -> "GraphFinder":
+        finder = copy(self)
+        finder.parser = copy(self.parser)
+        finder.parser.is_narrowed = True
+        return finder
+
     def parse(self, corpus: Corpus) -> Ints:
         return self.parser.parse(corpus, self.weights)
 

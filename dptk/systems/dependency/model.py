@@ -207,6 +207,11 @@ class DependencyModel(DependencyParser):
     def parse(self, corpus: Corpus) -> Parse:
         return self.label(corpus, self.find_heads(corpus))
 
+    def parse_around(self, corpus: Corpus) -> Parse:
+        narrowed = copy(self)
+        narrowed.finder = self.finder.narrowed()
+        return narrowed.parse(corpus)
+
     def search(self, corpus: Corpus) -> Search:
         return FinderSearch(self, corpus)
 

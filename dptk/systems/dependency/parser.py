@@ -35,6 +35,10 @@ class DependencyParser(Parser):
     @abstractmethod
     def parse(self, corpus: Corpus) -> Parse: ...
 
+    def parse_around(self, corpus: Corpus) -> Parse:
+        """Parse sentences whose given heads belong to one tree, and may be taken for granted if that saves time."""
+        return self.parse(corpus)
+
     def without_clashes(self, corpus: Corpus, parse: Parse, is_fixed: Flags) -> Parse:
         """Return an ensemble's parse with other labels for siblings that clash, if this parser can choose them."""
         return parse
