@@ -112,12 +112,13 @@ def test_rows_of_any_width_are_summed(width):
     assert total.tolist() == [*sum(weights[row : row + width] for row in rows), 0]
 
 
-@given(st.lists(st.tuples(st.integers(-2, 2), st.booleans()), min_size=1, max_size=70), st.data())
-def test_the_first_of_the_largest_allowed_scores_is_found(pairs, data):
-    start = data.draw(st.integers(0, len(pairs) - 1))
-    scores, allowed = zip(*pairs, *[(9, True)] * OVERREAD, strict=True)
-    expected = max((k for k in range(start, len(pairs)) if allowed[k]), key=scores.__getitem__, default=start)
-    assert _first_largest(np.array(scores, np.float32), start, len(pairs), np.array(allowed)) == expected
+@pytest.mark.parametrize("end", [1, 15, 16, 17, 33, 70])
+def test_the_first_of_the_largest_allowed_scores_is_found(end):
+    draw = np.random.RandomState(end)
+    for start in draw.randint(end, size=100).tolist():
+        scores, allowed = draw.randint(-9, 3, end + OVERREAD).astype(np.float32), draw.rand(end + OVERREAD) < 0.7
+        expected = max((k for k in range(start, end) if allowed[k]), key=scores.__getitem__, default=start)
+        assert _first_largest(scores, start, end, allowed) == expected
 
 
 @given(st.text("a\n", max_size=40), st.integers(0, 40))
