@@ -73,6 +73,13 @@ def test_the_oracle_writes_the_best_parses_and_scores_them(dptk, write, tmp_path
     assert dptk("oracle", *files).stdout.splitlines()[4].startswith("oracle ")
 
 
+def test_the_sizes_of_lists_are_means_over_sentences(dptk, write):
+    trees = (1, [2, 0, 2]), (2, [0, 1, 2]), (3, [0, 1, 2]), (1, [0, 1])
+    lists = "".join(f"# rank = {rank}\n# score = 0\n{conllu_text(heads)}" for rank, heads in trees)
+    scores = json.loads(dptk("oracle", write("gold", GOLD), write("lists", lists), "--json").stdout)
+    assert (scores["nodes"], scores["hyperedges"], scores["distinct"]) == (5.5, 5.5, 75)
+
+
 def test_labels_break_the_oracles_ties(dptk, write):
     gold, mislabelled = write("gold", GOLD), write("a", GOLD.replace("obj", "obl"))
     assert dptk("oracle", gold, mislabelled, gold, "-o", "-").stdout == GOLD
