@@ -43,6 +43,6 @@ def look_ups(path: Path, corpus: Corpus) -> tuple[float, float] | None:
     parser, states = model.finder.parser, 0
     for sentence in corpus.batches(1):
         chart = parser.new_chart(sentence.longest, parser.search.beam)
-        parser.parse(sentence, model.finder.weights, chart)
+        parser.parse(sentence, model.finder.table, chart)
         states += int(chart.step_starts[-2])  # the last step's states are not scored
-    return states * len(parser.templates) / corpus.word_count, look_up_rate(len(model.finder.weights))
+    return states * len(parser.templates) / corpus.word_count, look_up_rate(len(model.finder.table))

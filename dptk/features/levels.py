@@ -1,56 +1,61 @@
-"""This module keeps a 16-bit copy of a weight table that is much in use.
+"""This module keeps a loaded weight table in 16 bits, as its file has it.
 
-Parsing mostly waits for weights to come from memory, and half the bytes come sooner. Trained weights are whole
-multiples of one step, called their levels, so sums of levels give exactly the same scores.
+Parsing mostly waits for weights to come from memory, and half the bytes come sooner. Stored weights are whole multiples
+of one step, called their levels, so sums of levels give exactly the same scores.
 """
 
-import threading
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from dptk.features.weights import quantum
+from dptk.features.weights import Packed, Tensors
 from dptk.runtime.arrays import Floats, Shorts
 
 EXACT_ROWS = 512  # a float32 holds the sum of so many levels exactly
-_WEIGHTS_FOR_A_WORD = 200  # copying so many takes as long as the copy saves on one word
-_BLOCK = 1 << 16
 
 
 class Levels(NamedTuple):
-    values: Shorts  # empty if there is no copy
+    values: Shorts  # empty if a kernel is to read floats
     step: float
 
 
 NO_LEVELS = Levels(np.zeros(0, np.int16), 1.0)
+_NO_FLOATS = np.zeros(0, np.float32)
 
 
-def levels_of(weights: Floats) -> Levels:
-    """Return the weights as levels, or NO_LEVELS if that would change any of them."""
-    step, values = quantum(weights), np.empty(len(weights), np.int16)
-    for start in range(0, len(weights), _BLOCK):
-        values[start : start + _BLOCK] = scaled = weights[start : start + _BLOCK] * np.float32(1 / step)
-        if not np.array_equal(values[start : start + _BLOCK], scaled):
-            return NO_LEVELS
-    return Levels(values, step)
+class LoadedTable:
+    """A loaded table has its levels at once, and its floats only if something asks for them."""
+
+    def __init__(self, name: str, tensors: Tensors, width: int) -> None:
+        packed = Packed(name, tensors, width)
+        self.levels = Levels(packed.levels(), packed.step)
+
+    def __len__(self) -> int:
+        return len(self.levels.values)
+
+    @cached_property
+    def floats(self) -> Floats:
+        return self.levels.values * np.float32(self.levels.step)
 
 
-class LevelCache:
-    """A level cache counts the words that one table scores, and makes its levels once they will pay.
+Table = Floats | LoadedTable  # a table that is still in training, or has just been trained, is plain floats
 
-    The table must not change meanwhile.
+
+def floats_of(table: Table) -> Floats:
+    return table.floats if isinstance(table, LoadedTable) else table
+
+
+def floats_or_levels(table: Table, most_rows: int = 0) -> tuple[Floats, Levels]:
+    """Return the table in both forms, with the one that a kernel should not read left empty.
+
+    `most_rows` says how many rows the kernel may add up as whole numbers.
     """
+    if isinstance(table, LoadedTable) and most_rows <= EXACT_ROWS:
+        return _NO_FLOATS, table.levels
+    return floats_of(table), NO_LEVELS
 
-    def __init__(self) -> None:
-        self._lock, self._words = threading.Lock(), 0
-        self._weights: Floats | None = None
-        self._levels: Levels | None = None
 
-    def levels(self, weights: Floats, words: int) -> Levels:
-        with self._lock:
-            if weights is not self._weights:
-                self._weights, self._words, self._levels = weights, 0, None
-            self._words += words
-            if self._levels is None and self._words * _WEIGHTS_FOR_A_WORD >= len(weights):
-                self._levels = levels_of(weights)
-            return self._levels or NO_LEVELS
+def in_use(floats: Floats, levels: Levels) -> Floats | Shorts:
+    """Return the form of a table that a kernel reads."""
+    return levels.values if len(levels.values) else floats

@@ -1,8 +1,7 @@
 """This module turns a template program into machine code with no loops and no index arrays.
 
 That code finds the same rows as `dptk.features.hashing` does by reading the program, in well under half the time.
-Making it takes some hundredths of a second, so it is made only for enough words, and is not kept on disk. It serves
-one shape of weight table, so a parser asks for it only once the input has been long enough to make levels for.
+Making it takes some hundredths of a second, so it is made only for enough words, and is not kept on disk.
 """
 
 import threading

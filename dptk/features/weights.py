@@ -86,12 +86,12 @@ def sum_rows(weights: Floats | Shorts, rows: Rows, count: int, scores: Floats) -
 
 
 @kernel
-def _expand(used: Bytes, levels: Shorts, step: np.float32, weights: Floats) -> None:
-    """Write the weights. `levels` has one more than `used` has bits set."""
+def _expand(used: Bytes, stored: Shorts, levels: Shorts) -> None:
+    """Write the level of every weight. `stored` has one more than `used` has bits set."""
     taken = 0
-    for index in range(len(weights)):
+    for index in range(len(levels)):
         bit = used[index >> 3] >> (index & 7) & 1
-        weights[index] = levels[np.uint64(taken)] * np.float32(bit) * step
+        levels[index] = stored[np.uint64(taken)] * bit
         taken += bit
 
 
@@ -100,17 +100,21 @@ class Packed:
 
     def __init__(self, name: str, tensors: Tensors, width: int) -> None:
         self._used, self._size = np.array(tensors[f"{name}.used"], np.uint8), int(tensors[f"{name}.size"][0])
-        self._levels, self._step = tensors[f"{name}.levels"], float(tensors[f"{name}.scale"][0])
+        self._levels, self.step = tensors[f"{name}.levels"], float(tensors[f"{name}.scale"][0])
         used, size = self._used, self._size
-        if not (width < size <= 8 * len(used) and size < 2**32 and used.ndim == 1 and 0 < self._step < 2**64):
+        if not (width < size <= 8 * len(used) and size < 2**32 and used.ndim == 1 and 0 < self.step < 2**64):
             raise ValueError(f"'{name}' has the wrong size")
         if self._levels.shape != (int.from_bytes(used.tobytes(), "little").bit_count(),):
             raise ValueError(f"'{name}' has the wrong number of weights")
 
+    def levels(self) -> Shorts:
+        """Return each weight as a multiple of `step`."""
+        levels = np.empty(self._size, np.int16)
+        _expand(self._used, np.append(self._levels.astype(np.int16), np.int16(0)), levels)
+        return levels
+
     def unpack(self) -> Floats:
-        weights = np.empty(self._size, np.float32)
-        _expand(self._used, np.append(self._levels.astype(np.int16), np.int16(0)), np.float32(self._step), weights)
-        return weights
+        return self.levels() * np.float32(self.step)
 
 
 def unpack(name: str, tensors: Tensors, width: int) -> Floats:

@@ -8,7 +8,7 @@ from pydantic import Field
 from dptk.config.schema import Section
 from dptk.corpus.corpus import Column, Corpus
 from dptk.corpus.partial_trees import projective_part
-from dptk.features.levels import LevelCache, Levels
+from dptk.features.levels import Levels, Table, floats_or_levels
 from dptk.features.weights import table_size
 from dptk.forest.batch import Forests
 from dptk.forest.queries import tree_forests
@@ -49,7 +49,7 @@ class LengthConfig(Section):
 def _parse(batch: Batch, weights: Floats, levels: Levels, heads: Ints) -> None:
     bounds = batch.words.bounds
     for sentence in range(len(bounds) - 1):
-        factors = sentence_factors(batch.program, batch.words, sentence, len(weights))
+        factors = sentence_factors(batch.program, batch.words, sentence, max(len(weights), len(levels.values)))
         parts = list_parts(candidate_matrix(batch.candidates, bounds, sentence), batch.factorisation)
         scores = score_by_levels(factors, parts, weights, levels)
         decode(parts, scores, batch.trees, heads[bounds[sentence] : bounds[sentence + 1]])
@@ -73,7 +73,6 @@ class GraphParser:
     ) -> None:
         self.factorisation, self.trees, self.features = factorisation, trees, features
         self.max_length, self.pruner, self.trimming = max_length, pruner, trimming
-        self._levels = LevelCache()
         self.templates = PartTemplates(features, filled, PART_KINDS[factorisation])
         self.columns = self.templates.columns | (pruner.templates.columns if pruner else set())
 
@@ -100,10 +99,9 @@ class GraphParser:
         warn_of_pieces(corpus, self.max_length)
         return cut_into_pieces(corpus, self.max_length) if corpus.longest > self.max_length else corpus
 
-    def parse(self, corpus: Corpus, weights: Floats) -> Ints:
+    def parse(self, corpus: Corpus, weights: Table) -> Ints:
         pieces, heads = self.pieces(corpus), np.zeros(corpus.word_count, np.int32)
-        levels = self._levels.levels(weights, corpus.word_count)
-        _parse(self.batch(pieces, self.candidates(pieces)), weights, levels, heads)
+        _parse(self.batch(pieces, self.candidates(pieces)), *floats_or_levels(weights), heads)
         return heads if pieces is corpus else join_pieces(corpus, pieces, heads, self.trees.single_root)
 
     def _forests(self, corpus: Corpus, weights: Floats, trimming: Trimming) -> Forests:

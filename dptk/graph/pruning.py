@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import Field
 
 from dptk.corpus.corpus import Column, Corpus
-from dptk.features.levels import LevelCache, Levels
+from dptk.features.levels import Levels, Table, floats_of, floats_or_levels
 from dptk.features.weights import table_size
 from dptk.graph.candidates import Candidates, candidate_matrix
 from dptk.graph.first_order import best_projective_tree
@@ -85,7 +85,7 @@ def _keep_probable(marginals: Doubles, threshold: float, max_heads: int, allowed
 def _prune(batch: _Batch, levels: Levels, threshold: float, max_heads: int, candidates: Candidates) -> None:
     for sentence in range(len(batch.words.bounds) - 1):
         allowed = candidate_matrix(candidates, batch.words.bounds, sentence)
-        factors = sentence_factors(batch.program, batch.words, sentence, len(batch.weights))
+        factors = sentence_factors(batch.program, batch.words, sentence, max(len(batch.weights), len(levels.values)))
         parts = list_parts(allowed, wide(FIRST_ORDER))
         matrix = arc_matrix(parts, score_by_levels(factors, parts, batch.weights, levels))
         _keep_probable(arc_marginals(matrix, batch.trees, 2 - np.log(threshold))[0], threshold, max_heads, allowed)
@@ -117,7 +117,7 @@ def _learn(batch: _Batch, gold: Ints, rate: float, order: Ints, perceptron: Perc
 
 
 # The members of an ensemble parse the same batch in turn, so its latest candidates are kept as long as it is.
-_LATEST: "WeakKeyDictionary[Corpus, tuple[Pruner, Floats, Candidates]]" = WeakKeyDictionary()
+_LATEST: "WeakKeyDictionary[Corpus, tuple[Pruner, Table, Candidates]]" = WeakKeyDictionary()
 
 
 def select_with_candidates(corpus: Corpus, sentences: Longs) -> Corpus:
@@ -134,7 +134,7 @@ class Pruner:
     def __init__(self, config: PruningConfig, filled: Collection[Column], trees: TreeClass) -> None:
         self.config, self.trees = config, trees._replace(projective=trees.projective and not config.crossing)
         self.templates = PartTemplates(config, filled, [ARC])
-        self.weights, self._levels = np.zeros(1, np.float32), LevelCache()
+        self.weights: Table = np.zeros(1, np.float32)
         self._settings = config.model_dump(exclude={"crossing"}), self.trees, set(filled)
 
     def batch(self, corpus: Corpus, weights: Floats) -> _Batch:
@@ -145,7 +145,9 @@ class Pruner:
         if corpus not in _LATEST:
             return None
         other, weights, candidates = _LATEST[corpus]
-        if other._settings != self._settings or not (weights is self.weights or np.array_equal(weights, self.weights)):
+        if other._settings != self._settings:
+            return None
+        if weights is not self.weights and not np.array_equal(floats_of(weights), floats_of(self.weights)):
             return None
         self.weights = weights  # so that they are compared only once
         return candidates
@@ -153,8 +155,8 @@ class Pruner:
     def candidates(self, corpus: Corpus, among: Callable[[Corpus], Candidates] = Candidates.everything) -> Candidates:
         """Return the probable arcs among those that `among` gives, which must be the same for all who share a batch."""
         if (found := self._shared(corpus)) is None:
-            found, levels = among(corpus), self._levels.levels(self.weights, corpus.word_count)
-            _prune(self.batch(corpus, self.weights), levels, float(self.config.threshold), self.config.max_heads, found)
+            found, (floats, levels) = among(corpus), floats_or_levels(self.weights)
+            _prune(self.batch(corpus, floats), levels, float(self.config.threshold), self.config.max_heads, found)
             _LATEST[corpus] = self, self.weights, found
         return found._replace(allowed=found.allowed.copy())
 

@@ -36,7 +36,7 @@ class Classifier(NamedTuple):
     first_mark: int  # the column that means not lifted
     marks_end: int
     weights: Floats
-    levels: Shorts  # the same weights in fewer bytes and another unit, or empty
+    levels: Shorts  # the weights in fewer bytes and another unit; if there are any, `weights` may be empty
 
 
 class Workspace(NamedTuple):
@@ -109,6 +109,14 @@ def _features(model: Classifier, tokens: Hashes, heads: Ints, labels: Ints, word
     return count
 
 
+@helper
+def _score(model: Classifier, rows: Rows, count: int, scores: Floats) -> None:
+    if len(model.levels):
+        sum_rows(model.levels, rows, count, scores)
+    else:
+        sum_rows(model.weights, rows, count, scores)
+
+
 @inline
 def _best_label(model: Classifier, scores: Floats, head: int) -> int:
     return first_largest(scores, 0, model.labels_end, model.allowed[int(head == 0)])
@@ -128,10 +136,7 @@ def label_sentences(model: Classifier, arcs: Arcs, space: Workspace) -> None:
         for rank in range(link_family(heads, space.family)):
             word = space.family.bottom_up[rank]
             count = _features(model, tokens, heads, labels, word, space)
-            if len(model.levels):
-                sum_rows(model.levels, space.rows, count, space.scores)
-            else:
-                sum_rows(model.weights, space.rows, count, space.scores)
+            _score(model, space.rows, count, space.scores)
             if labels[word - 1] == NONE:
                 labels[word - 1] = _best_label(model, space.scores, heads[word - 1])
             arcs.marks[first + word - 1] = _best_mark(model, space.scores)
@@ -151,7 +156,7 @@ def score_arcs(model: Classifier, arcs: Arcs, words: Longs, space: Workspace, sc
         if is_new:
             link_family(heads, space.family)
         count = _features(model, tokens, heads, labels, words[k] - first + 1, space)
-        sum_rows(model.weights, space.rows, count, scores[k])
+        _score(model, space.rows, count, scores[k])
 
 
 @kernel

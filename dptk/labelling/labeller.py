@@ -13,7 +13,7 @@ from dptk.features.attributes import TokenTable
 from dptk.features.config import FeatureConfig
 from dptk.features.hashing import compile_templates
 from dptk.features.language import Slots, Template, attributes_of
-from dptk.features.levels import EXACT_ROWS, NO_LEVELS, LevelCache, Levels
+from dptk.features.levels import Table, floats_or_levels, in_use
 from dptk.features.unrolling import unrolled
 from dptk.features.weights import table_size
 from dptk.labelling.clashes import Clashes
@@ -76,9 +76,9 @@ class Labeller:
             compile_templates([t for t in templates if _relative(t) == relative], SLOTS, self.tokens)
             for relative in ("arc", "child", "sibling")
         ]
-        self.template_count, self._levels = len(templates), LevelCache()
+        self.template_count = len(templates)
         arc, child, sibling = (len(program.outputs) for program in self._programs)
-        self._has_exact_sums = arc + MAX_RELATIVES * (child + 2 * sibling) <= EXACT_ROWS
+        self._most_rows = arc + MAX_RELATIVES * (child + 2 * sibling)
         # The columns of labels that further training added follow those of the marks, so that no weight has to move.
         ids, self._first_mark = np.arange(len(inventory.labels)), len(inventory.labels) - inventory.added
         self._marks_end = self._first_mark + 1 + len(inventory.marks)
@@ -94,13 +94,13 @@ class Labeller:
     def columns_of(self, labels: Ints) -> Ints:
         return np.append(self._columns, NONE).astype(np.int32)[labels]
 
-    def classifier(self, weights: Floats, words: int = 0, levels: Levels = NO_LEVELS) -> Classifier:
+    def classifier(self, weights: Table, words: int = 0) -> Classifier:
         if len(weights) <= self.width:
             raise ValueError("the weight table is too small")
-        table = levels.values if len(levels.values) else weights
-        arc, child, sibling = (unrolled(program, words, table, self.width) for program in self._programs)
+        floats, levels = floats_or_levels(weights, self._most_rows)
+        arc, child, sibling = (unrolled(own, words, in_use(floats, levels), self.width) for own in self._programs)
         ends = int(self._columns[-1]) + 1, self._first_mark, self._marks_end
-        return Classifier(arc, child, sibling, self._allowed, *ends, weights, levels.values)
+        return Classifier(arc, child, sibling, self._allowed, *ends, floats, levels.values)
 
     def workspace(self, longest: int) -> Workspace:
         return Workspace(
@@ -122,7 +122,7 @@ class Labeller:
         column = Column[self.inventory.mark_column]
         return (labels if column == Column.DEPREL else corpus.categories(column)).ids_in(self.inventory.marks)
 
-    def _settled(self, corpus: Corpus, arcs: Arcs, labels: Ints, is_fixed: Flags, weights: Floats) -> Categories:
+    def _settled(self, corpus: Corpus, arcs: Arcs, labels: Ints, is_fixed: Flags, weights: Table) -> Categories:
         def score(words: Longs) -> Floats:
             scores, labelled = (
                 np.empty((len(words), self.width), np.float32),
@@ -133,28 +133,26 @@ class Labeller:
 
         return Categories(self.inventory.labels, self._clashes.settle(corpus, arcs.heads, labels, is_fixed, score))
 
-    def without_clashes(self, corpus: Corpus, heads: Ints, labels: Ints, is_fixed: Flags, weights: Floats) -> Ints:
+    def without_clashes(self, corpus: Corpus, heads: Ints, labels: Ints, is_fixed: Flags, weights: Table) -> Ints:
         """Return another parser's labels, as indices into the inventory, with those that clash chosen again."""
         if not self._clashes.find(corpus, heads, labels).any():
             return labels
         return self._settled(corpus, self.arcs(corpus, heads), labels, is_fixed, weights).ids
 
-    def _label(self, corpus: Corpus, arcs: Arcs, may_move: Flags | bool, weights: Floats) -> tuple[Ints, Categories]:
+    def _label(self, corpus: Corpus, arcs: Arcs, may_move: Flags | bool, weights: Table) -> tuple[Ints, Categories]:
         is_fixed = arcs.labels != NONE
-        levels = self._levels.levels(weights, corpus.word_count) if self._has_exact_sums else NO_LEVELS
-        classifier = self.classifier(weights, corpus.word_count if len(levels.values) else 0, levels)
-        label_sentences(classifier, arcs, self.workspace(corpus.longest))
+        label_sentences(self.classifier(weights, corpus.word_count), arcs, self.workspace(corpus.longest))
         labels = Categories(self.inventory.labels, self._label_of[arcs.labels])
         if self.inventory.marks:
             marks = arcs.marks * may_move - np.int32(1)
             arcs = arcs._replace(heads=lowered_heads(corpus, arcs.heads, self.mark_kinds(corpus, labels), marks))
         return arcs.heads, self._settled(corpus, arcs, labels.ids, is_fixed, weights)
 
-    def label(self, corpus: Corpus, heads: Ints, weights: Floats) -> tuple[Ints, Categories]:
+    def label(self, corpus: Corpus, heads: Ints, weights: Table) -> tuple[Ints, Categories]:
         """Label a parser's trees, and return their heads, with lifted arcs lowered again, and their labels."""
         return self._label(corpus, self.arcs(corpus, heads), True, weights)
 
-    def label_the_rest(self, corpus: Corpus, heads: Ints, weights: Floats) -> tuple[Ints, Categories]:
+    def label_the_rest(self, corpus: Corpus, heads: Ints, weights: Table) -> tuple[Ints, Categories]:
         """Do as `label` does, but move no arc that the corpus has, and keep those of its labels that are known."""
         ids = np.where(
             corpus.filled(Column.DEPREL), corpus.categories(Column.DEPREL).ids_in(self.inventory.labels), NONE

@@ -61,7 +61,7 @@ class Task(NamedTuple):
     tokens: Hashes
     gold: Ints
     margin: float
-    levels: Levels = NO_LEVELS  # of the weights
+    levels: Levels = NO_LEVELS  # if there are any, they score the moves, and `weights` may be empty
 
 
 @inline

@@ -13,7 +13,7 @@ from dptk.features.attributes import TokenTable
 from dptk.features.config import FeatureConfig
 from dptk.features.hashing import compile_templates
 from dptk.features.language import Atom, atoms_ever_read, attributes_of
-from dptk.features.levels import EXACT_ROWS, NO_LEVELS, LevelCache
+from dptk.features.levels import Table, floats_of, floats_or_levels, in_use
 from dptk.features.unrolling import unrolled
 from dptk.features.weights import table_size
 from dptk.forest.batch import Forests
@@ -82,7 +82,7 @@ class BeamParser:
         self.tokens = TokenTable(attributes_of(templates))
         self.columns = self.tokens.columns
         self.program = compile_templates(templates, layout.slots, self.tokens, signature)
-        self.templates, self._levels = np.arange(len(self.program.outputs), dtype=np.uint32), LevelCache()
+        self.templates = np.arange(len(self.program.outputs), dtype=np.uint32)
 
     def new_chart(self, longest: int, beam: int, packs: bool = False) -> Chart:
         steps, templates = step_count(self.system, longest), len(self.program.outputs)
@@ -95,14 +95,14 @@ class BeamParser:
         """Return the transition system, prepared for these sentences and, for its oracle, their gold heads."""
         return self.system
 
-    def task(self, corpus: Corpus, weights: Floats, heads: Ints) -> Task:
+    def task(self, corpus: Corpus, weights: Table, heads: Ints) -> Task:
         """Return the task of parsing a batch with weights that no longer change."""
-        words, is_exact = corpus.word_count, len(self.program.outputs) <= EXACT_ROWS
-        levels = self._levels.levels(weights, words) if is_exact else NO_LEVELS
-        program = unrolled(self.program, words if len(levels.values) else 0, levels.values, MOVES)
-        return Task(program, self.templates, weights, self.tokens(corpus), heads, 0.0, levels)
+        floats, levels = floats_or_levels(weights, len(self.templates))
+        floats = floats_of(weights) if self.argument_templates else floats  # those are scored from floats
+        program = unrolled(self.program, corpus.word_count, in_use(floats, levels), MOVES)
+        return Task(program, self.templates, floats, self.tokens(corpus), heads, 0.0, levels)
 
-    def _search(self, corpus: Corpus, weights: Floats, chart: Chart) -> tuple[Ints, Ints, Path]:
+    def _search(self, corpus: Corpus, weights: Table, chart: Chart) -> tuple[Ints, Ints, Path]:
         steps = step_count(self.system, corpus.longest)
         if len(weights) <= MOVES or len(chart.step_starts) < steps + 2:
             raise ValueError("the weight table or the chart is too small")
@@ -112,11 +112,11 @@ class BeamParser:
         parse_sentences(self.system_for(corpus), batch, corpus.bounds, pairs, charts, Best(path, order))
         return heads, order, path
 
-    def parse(self, corpus: Corpus, weights: Floats, chart: Chart | None = None) -> Ints:
+    def parse(self, corpus: Corpus, weights: Table, chart: Chart | None = None) -> Ints:
         """Return the heads of all words. If a chart from `new_chart` is given, it keeps a lone sentence's search."""
         return self._search(corpus, weights, chart or self.new_chart(corpus.longest, self.search.beam))[0]
 
-    def parse_with_marginals(self, corpus: Corpus, weights: Floats, scales: Sequence[float]) -> tuple[Ints, Doubles]:
+    def parse_with_marginals(self, corpus: Corpus, weights: Table, scales: Sequence[float]) -> tuple[Ints, Doubles]:
         """Return the heads, and each one's probability in its sentence's forest, with a row for each scale."""
         (heads, order), found = np.zeros((2, corpus.word_count), np.int32), np.empty((len(scales), corpus.word_count))
         plain, *charts = (self.new_chart(corpus.longest, self.search.beam, packs) for packs in (False, True, True))
@@ -125,25 +125,25 @@ class BeamParser:
         parse_sentences(self.system_for(corpus), batch, corpus.bounds, _pairs(corpus.lengths), tuple(charts), results)
         return heads, found
 
-    def attachment_order(self, corpus: Corpus, weights: Floats) -> Ints:
+    def attachment_order(self, corpus: Corpus, weights: Table) -> Ints:
         """Return each sentence's word positions in the order in which its best derivation attaches them."""
         return self._search(corpus, weights, self.new_chart(corpus.longest, self.search.beam))[1]
 
-    def derive(self, sentence: Corpus, weights: Floats) -> Derivation:
+    def derive(self, sentence: Corpus, weights: Table) -> Derivation:
         """Return the states and actions of the best derivation of one sentence."""
         chart = self.new_chart(sentence.longest, self.search.beam)
         path = self._search(sentence, weights, chart)[2]
         steps = path.length[0]
         return Derivation(self.system, self.layout, chart.slots[path.sources[: steps + 1]], path.moves[:steps])
 
-    def forests(self, corpus: Corpus, weights: Floats, gold: Ints | None = None) -> Forests:
+    def forests(self, corpus: Corpus, weights: Table, gold: Ints | None = None) -> Forests:
         """Return each sentence's chart as a packed forest.
 
         If `gold` heads are given, their trees are forced into the forests, so the system must be able to derive them.
         """
         return self.parse_with_forests(corpus, weights, gold)[1]
 
-    def parse_with_forests(self, corpus: Corpus, weights: Floats, gold: Ints | None = None) -> tuple[Ints, Forests]:
+    def parse_with_forests(self, corpus: Corpus, weights: Table, gold: Ints | None = None) -> tuple[Ints, Forests]:
         """Return the heads that `parse` would find, or else the `gold` ones, and what `forests` returns."""
         (heads, order), beam = np.zeros((2, corpus.word_count), np.int32), self.search.beam
         charts = self.new_chart(corpus.longest, beam, True), self.new_chart(corpus.longest, beam if gold is None else 1)

@@ -8,6 +8,7 @@ from support import DEV, ROOT, TEST, TRAIN, read_text, rows_of
 
 from dptk.corpus.corpus import KEEP, Categories, Column
 from dptk.features import levels, unrolling
+from dptk.features.weights import pack, quantise
 from dptk.files import source
 from dptk.formats.reading import Reader
 from dptk.runtime.jit import is_switched_on
@@ -20,7 +21,7 @@ BEAMS = "fast", "arc-eager", "stack-swap", "top-down"
 
 def use_short_cuts(monkeypatch, are_used):
     monkeypatch.setattr(unrolling, "ENOUGH_WORDS", 0 if are_used else 10**9)
-    monkeypatch.setattr(levels, "_WEIGHTS_FOR_A_WORD", 10**9 if are_used else 0)
+    monkeypatch.setattr(levels, "EXACT_ROWS", 512 if are_used else -1)
 
 
 @pytest.mark.slow
@@ -44,14 +45,15 @@ def test_training_with_dropout_gives_the_same_model(dptk, monkeypatch, tmp_path)
 
 def test_a_long_input_takes_the_short_cuts(model):
     finder, corpus = ModelFile.read(model).load().system.finder, Reader().read([TRAIN] * 3)
-    task = finder.parser.task(corpus, finder.weights, corpus.heads)
+    task = finder.parser.task(corpus, finder.table, corpus.heads)
     assert bool(task.program.address) != is_switched_on("BOUNDSCHECK")
-    assert np.array_equal(task.levels.values * np.float32(task.levels.step), finder.weights)
-    assert not len(finder.parser.task(corpus.select(np.arange(1)), finder.weights.copy(), corpus.heads).levels.values)
+    assert len(task.levels.values) == len(finder.table) and not len(task.weights)
+    assert not finder.parser.task(corpus.select(np.arange(1)), finder.table, corpus.heads).program.address
 
 
-def test_weights_that_are_not_levels_are_not_rounded():
-    assert levels.levels_of(np.array([1000, 1e-3], np.float32)) is levels.NO_LEVELS
+def test_loaded_weights_are_the_stored_ones():
+    weights = quantise(np.random.RandomState(1).normal(size=999).astype(np.float32).clip(0) * 1000)
+    assert np.array_equal(levels.LoadedTable("w", pack("w", weights), 4).floats, weights)
 
 
 @pytest.mark.slow

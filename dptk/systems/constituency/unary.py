@@ -4,11 +4,12 @@ It is a labeller of the finished dependency tree, which reads each word's arc la
 """
 
 from dptk.corpus.corpus import Categories, Column, Corpus
-from dptk.features.weights import Tensors, pack, unpack
+from dptk.features.levels import LoadedTable, Table, floats_of
+from dptk.features.weights import Tensors, pack
 from dptk.labelling.inventory import Inventory
 from dptk.labelling.labeller import LabelConfig, LabelLearner, Labeller
 from dptk.learning.loop import run_epochs
-from dptk.runtime.arrays import Floats, Ints
+from dptk.runtime.arrays import Ints
 
 _COLUMNS = Column.FORM, Column.LEMMA, Column.XPOS
 _EPOCHS = 4
@@ -19,7 +20,7 @@ def _view(corpus: Corpus, arc_labels: Categories, answers: Categories) -> Corpus
 
 
 class UnaryClassifier:
-    weights: Floats
+    weights: Table
 
     def __init__(self, config: LabelConfig, inventory: Inventory) -> None:
         self.labeller = Labeller(config, inventory, _COLUMNS)
@@ -39,7 +40,7 @@ class UnaryClassifier:
         return self.labeller.label(corpus.with_columns({Column.LEMMA: arc_labels}), heads, self.weights)[1]
 
     def save(self) -> Tensors:
-        return pack("unary", self.weights)
+        return pack("unary", floats_of(self.weights))
 
     def restore(self, tensors: Tensors) -> None:
-        self.weights = unpack("unary", tensors, self.labeller.width)
+        self.weights = LoadedTable("unary", tensors, self.labeller.width)

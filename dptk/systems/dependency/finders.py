@@ -6,7 +6,8 @@ from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from dptk.corpus.corpus import Column, Corpus
-from dptk.features.weights import Tensors, pack, unpack
+from dptk.features.levels import LoadedTable, Table, floats_of
+from dptk.features.weights import Tensors, pack
 from dptk.forest.batch import Forests
 from dptk.learning.loop import Learner
 from dptk.runtime.arrays import Doubles, Floats, Ints
@@ -91,9 +92,18 @@ class HashedFinder(HeadFinder):
     """This kind of finder has a table of hashed weights, which is stored packed."""
 
     width = 0  # of a row of the table
+    table: Table
+
+    @property
+    def weights(self) -> Floats:
+        return floats_of(self.table)
+
+    @weights.setter
+    def weights(self, weights: Floats) -> None:
+        self.table = weights
 
     def save(self) -> Tensors:
         return pack("heads", self.weights)
 
     def restore(self, tensors: Tensors) -> None:
-        self.weights = unpack("heads", tensors, self.width)
+        self.table = LoadedTable("heads", tensors, self.width)

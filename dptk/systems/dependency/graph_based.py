@@ -8,7 +8,8 @@ from pydantic import Field
 
 from dptk.config.schema import Section, SystemConfig
 from dptk.corpus.corpus import Corpus
-from dptk.features.weights import Tensors, pack, unpack
+from dptk.features.levels import LoadedTable, floats_of
+from dptk.features.weights import Tensors, pack
 from dptk.forest.batch import Forests
 from dptk.graph.candidates import Candidates
 from dptk.graph.forests import ForestConfig
@@ -118,7 +119,7 @@ class GraphFinder(HashedFinder):
         return finder
 
     def parse(self, corpus: Corpus) -> Ints:
-        return self.parser.parse(corpus, self.weights)
+        return self.parser.parse(corpus, self.table)
 
     def forests(self, corpus: Corpus) -> Forests:
         return self.parser.forests(corpus, self.weights)
@@ -127,12 +128,12 @@ class GraphFinder(HashedFinder):
         return self.parser.search_space(corpus, self.weights)
 
     def save(self) -> Tensors:
-        return {**super().save(), **(pack("pruner", self.pruner.weights) if self.pruner else {})}
+        return {**super().save(), **(pack("pruner", floats_of(self.pruner.weights)) if self.pruner else {})}
 
     def restore(self, tensors: Tensors) -> None:
         super().restore(tensors)
         if self.pruner:
-            self.pruner.weights = unpack("pruner", tensors, 0)
+            self.pruner.weights = LoadedTable("pruner", tensors, 0)
 
 
 class EisnerModel(DependencyModel):

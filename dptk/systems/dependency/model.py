@@ -13,7 +13,8 @@ from dptk.corpus.columns import either
 from dptk.corpus.corpus import Categories, Column, Corpus
 from dptk.corpus.trees import is_single_rooted
 from dptk.features.attributes import filled_shares
-from dptk.features.weights import Tensors, pack, quantise, unpack
+from dptk.features.levels import LoadedTable, Table, floats_of
+from dptk.features.weights import Tensors, pack, quantise
 from dptk.forest.batch import Forests
 from dptk.forest.confidence import Calibration
 from dptk.labelling.inventory import Inventory
@@ -87,7 +88,7 @@ class DependencyModel(DependencyParser):
     config_class: ClassVar[type[SystemConfig]] = DependencyConfig
     parse_time_keys: ClassVar[tuple[str, ...]] = ("search",)
     learns_from_predictions = True
-    label_weights: Floats
+    label_weights: Table
 
     def __init__(self, config: Any, facts: Facts) -> None:
         self.config, self.facts = config, facts
@@ -166,11 +167,11 @@ class DependencyModel(DependencyParser):
         trainee = type(self)(config.model_copy(update={"train": train, "labels": labels}), self.facts)
         trainee.finder.restore(self.finder.save())
         trainee.finder.weights = old * scale
-        trainee.label_weights = np.pad(self.label_weights, (0, trainee.labeller.width - width)) * scale
+        trainee.label_weights = np.pad(floats_of(self.label_weights), (0, trainee.labeller.width - width)) * scale
         trainee.fit(data)
         limit = np.float32(config.further.max_change * np.sqrt(np.square(old).sum() / max(np.count_nonzero(old), 1)))
         self.finder.weights = quantise(old + np.clip(trainee.finder.weights / scale - old, -limit, limit))
-        self.labeller, self.label_weights = trainee.labeller, quantise(trainee.label_weights / scale)
+        self.labeller, self.label_weights = trainee.labeller, quantise(floats_of(trainee.label_weights) / scale)
         scores = attachment_scores(data.dev, data.threads, self.parse) if data.dev else {}
         self.note(epoch=trainee.facts.epoch, dev=scores, first_stage=self.finder.fingerprint())
 
@@ -237,11 +238,11 @@ class DependencyModel(DependencyParser):
         return (self.search_keeping_heads if extras.keep_heads else self.search)(corpus).predict(extras)
 
     def save(self) -> tuple[dict[str, Any], Tensors]:
-        return self.facts.model_dump(), {**self.finder.save(), **pack("labels", self.label_weights)}
+        return self.facts.model_dump(), {**self.finder.save(), **pack("labels", floats_of(self.label_weights))}
 
     def restore(self, tensors: Tensors) -> None:
         self.finder.restore(tensors)
-        self.label_weights = unpack("labels", tensors, self.labeller.width)
+        self.label_weights = LoadedTable("labels", tensors, self.labeller.width)
 
     @classmethod
     def load(cls, config: Any, facts: Mapping[str, Any], tensors: Tensors) -> "DependencyModel":

@@ -61,21 +61,21 @@ class BeamFinder(HashedFinder):
         return finder
 
     def parse(self, corpus: Corpus) -> Ints:
-        return self.parser.parse(corpus, self.weights)
+        return self.parser.parse(corpus, self.table)
 
     def forests(self, corpus: Corpus) -> Forests:
-        return self.parser.forests(corpus, self.weights)
+        return self.parser.forests(corpus, self.table)
 
     search_space = forests
 
     def parse_with_forests(self, corpus: Corpus) -> tuple[Ints, Forests]:
-        return self.parser.parse_with_forests(corpus, self.weights)
+        return self.parser.parse_with_forests(corpus, self.table)
 
     def parse_with_marginals(self, corpus: Corpus, scales: Sequence[float]) -> tuple[Ints, Doubles]:
-        return self.parser.parse_with_marginals(corpus, self.weights, scales)
+        return self.parser.parse_with_marginals(corpus, self.table, scales)
 
     def derive(self, sentence: Corpus) -> Derivation:
-        return self.parser.derive(sentence, self.weights)
+        return self.parser.derive(sentence, self.table)
 
 
 class ShiftReduceModel(DependencyModel):
