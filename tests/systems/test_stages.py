@@ -53,6 +53,7 @@ def test_a_k_best_list_is_full_although_trees_have_several_derivations():
 def test_an_ensemble_weighs_its_members_votes(weight, expected):
     def voter(heads):
         return SimpleNamespace(
+            is_quick=False,
             without_clashes=lambda _, parse, fixed: parse,
             parse=lambda corpus: (np.array(heads, np.int32), constant(corpus)),
         )
