@@ -4,7 +4,7 @@ import filecmp
 import os
 import subprocess
 import sys
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from typing import NamedTuple
 import click
 import peers
 from look_ups import look_ups
-from measuring import DPTK, Race, dptk_json, measure, measure_at_once, print_header, print_row, quickest
+from measuring import DPTK, Race, Usage, dptk_json, measure, measure_at_once, print_header, print_row, quickest
 from peers import Command
 from versions import compare_versions
 
@@ -26,6 +26,14 @@ class Speed(NamedTuple):
     words_a_second: float
     start_up: float
     peak_megabytes: float
+
+
+def _afresh(job: Callable[[], Usage], *outputs: Path) -> Usage:
+    """Run a job whose outputs do not exist, since replacing a large file takes time that is not the parser's."""
+    for output in outputs:
+        output.unlink(missing_ok=True)
+    os.sync()
+    return job()
 
 
 class Workload:
@@ -47,18 +55,22 @@ class Workload:
         )
         return min(max(1, round(seconds / max(whole - start, 0.02))), 200)
 
+    def _inputs(self, name: Hashable, copies: int) -> list[tuple[Hashable, Path]]:
+        return [((name, "start"), self._sentence), (name, self._file(str(copies), self._text * copies))]
+
     def enter(self, name: Hashable, command: Command, copies: int, cores: int = 1) -> Path:
         """Put the command in the race, and return the path of its output."""
         self._copies[name], output = copies, self._stem.with_suffix(f".{len(self._copies)}.out")
-        self._race.enter((name, "start"), partial(measure, command(self._sentence, output), cores))
-        self._race.enter(name, partial(measure, command(self._file(str(copies), self._text * copies), output), cores))
+        for key, source in self._inputs(name, copies):
+            self._race.enter(key, partial(_afresh, partial(measure, command(source, output), cores), output))
         return output
 
     def enter_twice(self, name: Hashable, command: Command, copies: int) -> None:
         """Put two processes of the command in the race, which share nothing but the machine."""
         self._copies[name], outputs = 2 * copies, [self._stem.with_suffix(f".{side}.out") for side in ("left", "right")]
-        for key, source in (((name, "start"), self._sentence), (name, self._file(str(copies), self._text * copies))):
-            self._race.enter(key, partial(measure_at_once, *(command(source, output) for output in outputs)))
+        for key, source in self._inputs(name, copies):
+            job = partial(measure_at_once, *(command(source, output) for output in outputs))
+            self._race.enter(key, partial(_afresh, job, *outputs))
 
     def speed(self, name: Hashable) -> Speed:
         """Return a command's speed, less its start-up time, which one sentence measures."""

@@ -36,11 +36,11 @@ def compare_versions(other: Path, trees: Path | None, work: Path, rounds: int) -
             warm("train", "pcfg-cky", "--train", trees / "train.mrg", "-o", grammar, "--force")
             warm("parse", grammar, sentence)
             race.enter(("start", name), partial(warm, "parse", grammar, sentence, cores=1))
-            race.enter(("cky", name), partial(warm, "parse", grammar, trees / "test.mrg", cores=1))
+            race.enter(("cky", name), partial(warm, "parse", grammar, *[trees / "test.mrg"] * 3, cores=1))
     race.run(rounds)
     seconds = {key: usage.seconds for key, usage in race.medians.items()}
     titles = {"parse": "first `parse` of `balanced`", "train": "first `train` of `balanced` on the sample"}
-    titles |= {"cky": "`pcfg-cky` on the test trees, less start-up"} if trees else {}
+    titles |= {"cky": "`pcfg-cky` on three copies of the test trees, less start-up"} if trees else {}
     print_header("job", "this version, s", "the other, s", "ratio")
     for job, title in titles.items():
         this, that = (
