@@ -25,7 +25,7 @@ def main() -> None:
         axes.annotate(name, (speed, las), (0, 8), textcoords="offset points", color=colour, fontsize=9, ha="center")
     axes.set(xscale="log", xlabel="speed from running text, as a multiple of UDPipe 1's")
     axes.set(ylabel="LAS on English EWT, from words alone")
-    axes.set_xticks([0.1, 0.3, 1, 3, 10, 30], ["0.1", "0.3", "1", "3", "10", "30"])
+    axes.set_xticks([0.1, 0.3, 1, 3, 10, 30, 100], ["0.1", "0.3", "1", "3", "10", "30", "100"])
     axes.margins(x=0.14, y=0.1)
     axes.spines[["top", "right"]].set_visible(False)
     figure.savefig(DOCS / "accuracy-speed.svg", metadata={"Date": None})
