@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dptk.corpus.text import Replacements, hash_column, replace_fields
+from dptk.corpus.text import Replacements, hash_column, mark_filled, replace_fields
 from dptk.runtime.arrays import Bytes, Flags, Hashes, Ints, Longs, byte_array, offsets_of, ranges
 from dptk.runtime.errors import DataError
 
@@ -129,12 +129,13 @@ class Corpus:
         return [str(text[start : end - 1], "utf-8") for start, end in spans]
 
     def strings(self, sentence: int, column: Column) -> list[str]:
-        return [self.field(word, column) for word in range(self.bounds[sentence], self.bounds[sentence + 1])]
+        return self.fields_of(np.arange(self.bounds[sentence], self.bounds[sentence + 1]), column)
 
     def filled(self, column: Column) -> Flags:
         """Which words have something other than `_` in the column."""
-        starts = self.fields[:, column].astype(np.intp)
-        return (self.fields[:, column + 1] - starts != 2) | (self.text.take(starts) != ord("_"))
+        filled = np.empty(self.word_count, np.bool_)
+        mark_filled(self.text, self.fields, int(column), filled)
+        return filled
 
     def hashes(self, column: Column, words: Longs | None = None) -> Hashes:
         """Return the hash of each word's field in the column, or of the given words' fields only."""

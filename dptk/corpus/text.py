@@ -1,13 +1,14 @@
-"""These kernels hash and replace fields in the bytes of a corpus."""
+"""These kernels hash, test and replace fields in the bytes of a corpus."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from dptk.runtime.arrays import Bytes, Hashes, Ints
+from dptk.runtime.arrays import Bytes, Flags, Hashes, Ints
 from dptk.runtime.intrinsics import move_items
 from dptk.runtime.jit import inline, kernel, natural, wide
 
+_UNDERSCORE = ord("_")
 # Models depend on these constants: changing one changes the model format.
 HASH_START = np.uint64(0xCBF29CE484222325)
 _FNV_PRIME = np.uint64(0x100000001B3)
@@ -48,6 +49,13 @@ def copy_bytes(source: Bytes, start: int, end: int, target: Bytes, at: int) -> i
 def hash_column(text: Bytes, fields: Ints, column: int, hashes: Hashes) -> None:
     for word in range(len(fields)):
         hashes[word] = hash_bytes(text, fields[word, column], fields[word, column + 1] - 1)
+
+
+@kernel
+def mark_filled(text: Bytes, fields: Ints, column: int, filled: Flags) -> None:
+    for word in range(len(fields)):
+        start = natural(fields[word, natural(column)])
+        filled[word] = fields[word, natural(column + 1)] - start != 2 or text[start] != _UNDERSCORE
 
 
 class Replacements(NamedTuple):

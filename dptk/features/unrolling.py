@@ -1,11 +1,11 @@
 """This module turns a template program into machine code with no loops and no index arrays.
 
 That code finds the same rows as `dptk.features.hashing` does by reading the program, in well under half the time.
-Making it takes some hundredths of a second, so it is made only for enough words, and is not kept on disk.
+Making it takes some hundredths of a second, so it is made only for enough words, and is cached beside the kernels.
 """
 
 import threading
-from functools import cache
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,12 +13,15 @@ import numpy as np
 from dptk.corpus.text import SCRAMBLE_FACTORS, SCRAMBLE_SHIFTS
 from dptk.features.hashing import CACHE_LINE, Program
 from dptk.runtime.arrays import Floats, Shorts
+from dptk.runtime.compile_cache import generated_code
 from dptk.runtime.hash_table import GOLDEN
 from dptk.runtime.jit import is_switched_on
-from dptk.runtime.machine_code import assemble
+from dptk.runtime.machine_code import address_of
+from dptk.runtime.sources import fingerprint
 
 ENOUGH_WORDS = 1500
 _ADDRESSES: dict[tuple[object, ...], int] = {}
+_SOURCES = fingerprint([__name__])
 _unrolling = threading.Lock()
 
 
@@ -101,6 +104,5 @@ def unrolled(program: Program, words: int, weights: Floats | Shorts, width: int)
     key = shape, *(part.tobytes() for part in program if isinstance(part, np.ndarray))
     with _unrolling:
         if key not in _ADDRESSES:
-            name = f"templates_{len(_ADDRESSES)}"
-            _ADDRESSES[key] = assemble(_source(program, shape, name), name)
+            _ADDRESSES[key] = address_of(generated_code((key, _SOURCES), partial(_source, program, shape)))
     return program._replace(address=_ADDRESSES[key], row_count=shape.row_count)

@@ -77,8 +77,8 @@ def _contains(data: Bytes, text: Bytes) -> bool:
     return False
 
 
-def contains(data: bytes, text: bytes) -> bool:
+def contains(data: bytes | memoryview, text: bytes) -> bool:
     """Return whether the data contains the text, which is not empty."""
     if len(data) < LARGE_BYTES:
-        return text in data
-    return _contains(np.frombuffer(data, np.uint8), np.frombuffer(text, np.uint8))
+        return text in bytes(data)
+    return _contains(np.frombuffer(memoryview(data).toreadonly(), np.uint8), np.frombuffer(text, np.uint8))

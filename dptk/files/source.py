@@ -21,6 +21,7 @@ from dptk.runtime.errors import ConfigError, DataError
 CHUNK_BYTES = 1 << 18
 MAX_LINE_BYTES = 1 << 20
 _BLOCKS_OF_A_SIZE, _DOUBLINGS = 6, 3  # blocks grow slowly, so that several threads can share a small file
+_LOOK_AHEAD = 1 << 14  # bytes in which to look for the end of a sentence
 
 _NAME_THE_ENCODING = "name the file's encoding, for example --encoding latin-1"
 _COMPRESSIONS: tuple[tuple[tuple[bytes, ...], Any], ...] = (
@@ -62,6 +63,19 @@ class _Rewound:
 
     def blocks_and_pauses(self, sizes: Iterator[int]) -> Iterator[bytes]:
         return blocks_and_pauses(self._start, self._rest, sizes)
+
+    def to_blank_line(self, size: int) -> int:
+        """Return a size of about this much for the next block, so that it ends with a sentence if it is in a file.
+
+        Nothing is then left over for the next block, which would have to be copied to be joined to it.
+        """
+        if not self._rest.seekable():
+            return size
+        here = self._rest.tell()
+        self._rest.seek(here + size)
+        ahead = self._rest.read(_LOOK_AHEAD)
+        self._rest.seek(here)
+        return size + ahead.find(b"\n\n") + 2
 
     def read(self, size: int) -> bytes:
         taken, self._start = self._start[:size], self._start[size:]
@@ -110,8 +124,10 @@ def starts_with(path: str, magic: bytes) -> bool:
 
 
 def _blocks(path: str, with_pauses: bool, grows: bool) -> Iterator[bytes]:
-    sizes = (CHUNK_BYTES << min(number // _BLOCKS_OF_A_SIZE, _DOUBLINGS * grows) for number in count())
+    sizes: Iterator[int] = (CHUNK_BYTES << min(k // _BLOCKS_OF_A_SIZE, _DOUBLINGS * grows) for k in count())
     with open_bytes(path) as stream:
+        if grows and isinstance(stream, _Rewound):
+            sizes = map(stream.to_blank_line, sizes)
         if with_pauses and isinstance(stream, _Rewound):
             yield from stream.blocks_and_pauses(sizes)
         else:

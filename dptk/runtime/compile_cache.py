@@ -25,7 +25,7 @@ from dptk.runtime.cache_root import cache_root
 from dptk.runtime.calling import Layout, classes_in
 from dptk.runtime.console import log
 from dptk.runtime.locking import require_flock
-from dptk.runtime.machine_code import MachineCode, numba_folder
+from dptk.runtime.machine_code import MachineCode, assemble, numba_folder
 from dptk.runtime.sources import fingerprint
 
 _CHECKSUM_BYTES = 32
@@ -76,7 +76,7 @@ def _begin_compiling() -> None:
         return
     log.info("compiling kernels for this machine; later runs reuse them")
     with suppress(OSError):
-        for entry in folder.glob("*.kernel"):
+        for entry in (*folder.glob("*.kernel"), *folder.glob("*.generated")):
             if time.time() - entry.stat().st_mtime > _UNUSED_SECONDS:
                 entry.unlink()
 
@@ -105,12 +105,16 @@ def _toolchain() -> tuple[object, ...]:
     return settings, processor, versions, _COMPILER
 
 
+def _digest(key: object) -> str:
+    return hashlib.sha256(repr(key).encode()).hexdigest()[:32]
+
+
 def _entry_name(function: Callable[..., Any], signature: Layout) -> str:
     # The modules that define the named tuples among the arguments implement methods that the kernel may call.
     classes = [(owner.__module__, getattr(owner, "_fields", ())) for owner in classes_in(signature)]
     sources = fingerprint({function.__module__, *(module for module, _ in classes)})
     key = function.__module__, function.__qualname__, signature, classes, sources, _toolchain()
-    return f"{function.__name__}-{hashlib.sha256(repr(key).encode()).hexdigest()[:32]}.kernel"
+    return f"{function.__name__}-{_digest(key)}.kernel"
 
 
 def _read(name: str) -> MachineCode | None:
@@ -162,3 +166,16 @@ def built_code(
         if folder is not None:
             _write(folder / name, code)
         return code
+
+
+def generated_code(key: object, source: Callable[[str], str]) -> MachineCode:
+    """Return the machine code of a function that `source` writes in LLVM's language, given a name for it.
+
+    `key` holds all that the function depends on.
+    """
+    name, folder = f"code_{_digest((key, _toolchain()))}", cache_folders()[1]
+    if (code := _read(file_name := f"{name}.generated")) is None:
+        code = assemble(source(name), name)
+        if folder is not None:
+            _write(folder / file_name, code)
+    return code

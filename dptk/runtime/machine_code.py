@@ -4,7 +4,7 @@ import ctypes
 import pickle
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache
 from importlib.machinery import PathFinder
 from importlib.util import find_spec, module_from_spec
@@ -12,7 +12,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from dptk.runtime.calling import Layout, packer, rebuild
+from dptk.runtime.calling import NONE, Layout, packer, rebuild
 
 # An entry takes the words of the arguments and room for those of the result. It returns NULL, or an exception.
 # ctypes releases the GIL during the call.
@@ -77,29 +77,29 @@ def _runtime() -> tuple[Any, Callable[[int], None]]:
     return llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine()), release
 
 
-def _address(object_file: bytes, name: str, imports: Sequence[str] = ()) -> int:
-    """Load an object file, and return the address of its function called `name`."""
+def address_of(code: MachineCode) -> int:
+    """Load the code into this process, and return the address of its entry."""
     from llvmlite import binding as llvm
 
     with _loading:
         engine = _runtime()[0]
-        if missing := [callee for callee in imports if not llvm.address_of_symbol(callee)]:
-            raise RuntimeError(f"the kernel {name} calls {missing[0]}, which this process lacks")
-        engine.add_object_file(llvm.ObjectFileRef.from_data(object_file))
+        if missing := [callee for callee in code.imports if not llvm.address_of_symbol(callee)]:
+            raise RuntimeError(f"the kernel {code.entry} calls {missing[0]}, which this process lacks")
+        engine.add_object_file(llvm.ObjectFileRef.from_data(code.object_file))
         engine.finalize_object()
-        return int(engine.get_function_address(name))
+        return int(engine.get_function_address(code.entry))
 
 
-def assemble(source: str, name: str) -> int:
-    """Turn a module in LLVM's language into machine code, and return the address of its function called `name`."""
+def assemble(source: str, name: str) -> MachineCode:
+    """Turn a module in LLVM's language into machine code, whose entry is the function called `name`."""
     from llvmlite import binding as llvm
 
-    return _address(_machine().emit_object(llvm.parse_assembly(source)), name)
+    return MachineCode(_machine().emit_object(llvm.parse_assembly(source)), name, [], NONE)
 
 
 def load(code: MachineCode, signature: Layout) -> Callable[[list[Any], object], Any]:
     """Return a function that runs the code, given the words of its arguments and the arguments themselves."""
-    entry, release = _ENTRY(_address(code.object_file, code.entry, code.imports)), _runtime()[1]
+    entry, release = _ENTRY(address_of(code)), _runtime()[1]
     pack, result = packer(signature).pack, packer(code.result, is_result=True)
     room = ctypes.c_char * result.size
 

@@ -12,7 +12,7 @@ from dptk.config.schema import Section
 from dptk.corpus.corpus import KEEP, Categories, Column, Corpus
 from dptk.features.attributes import hash_name
 from dptk.features.weights import Tensors
-from dptk.runtime.arrays import Bytes, Flags, Hashes, byte_array
+from dptk.runtime.arrays import Bytes, Flags, Hashes, byte_array, ranges
 from dptk.runtime.hash_table import look_up, new_table
 from dptk.tagging.characters import LETTERS, Kinds, character_kinds, is_symbol
 from dptk.tagging.punctuation import CLOSING_QUOTES, DOUBLE_QUOTES, Punctuation
@@ -77,6 +77,7 @@ class Normaliser:
         self.config, self._facts, self._settled, self._spellings = config, facts, settled, spellings
         self._punctuation = facts.punctuation
         self._cleaned = lru_cache(_REMEMBERED_FORMS)(facts.punctuation.cleaned)
+        self._nearest = lru_cache(_REMEMBERED_FORMS)(facts.punctuation.nearest)
         replaced = np.array([hash_name(mark) for mark in self._punctuation.substitutes], np.uint64)
         states = np.repeat(np.array([_SETTLED, _REPLACED], np.int32), [len(settled), len(replaced)])
         self._states = new_table(np.concatenate([settled, replaced]), states, _UNSEEN)
@@ -86,24 +87,21 @@ class Normaliser:
         text = self._spellings.tobytes().decode()
         return dict(zip(text.upper().split("\n"), text.split("\n"), strict=True))
 
-    def _suspects(self, corpus: Corpus, column: Column, kinds: Bytes) -> list[int]:
-        """Return the words whose characters or punctuation may need a change."""
+    def _suspects(self, corpus: Corpus, column: Column, kinds: Bytes) -> Changes:
+        """Return the words whose characters or punctuation may need a change, each with its string."""
         is_unusual, is_composing = _is_unusual(kinds), kinds & int(Kinds.COMPOSING) > 0
         if is_composing.any() and not unicodedata.is_normalized("NFC", corpus.text.tobytes().decode()):
             is_unusual |= is_composing
         words = np.flatnonzero(is_unusual | (kinds & int(Kinds.SYMBOL) > 0))
         states = look_up(self._states, corpus.hashes(column, words))
-        return words[(states == _REPLACED) | ((states == _UNSEEN) & is_unusual[words])].tolist()
+        words = words[(states == _REPLACED) | ((states == _UNSEEN) & is_unusual[words])]
+        return dict(zip(words.tolist(), corpus.fields_of(words, column), strict=True))
 
-    def _respelt(self, corpus: Corpus, words: list[int]) -> Iterator[tuple[int, str]]:
-        marks, sentences = self._punctuation, np.searchsorted(corpus.bounds, words, side="right") - 1
-        open_in = -1  # the sentence in which a quotation is open
-        for word, sentence in zip(words, sentences.tolist(), strict=True):
-            form, first, last = (
-                corpus.field(word, Column.FORM),
-                corpus.bounds[sentence],
-                corpus.bounds[sentence + 1] - 1,
-            )
+    def _respelt(self, corpus: Corpus, forms: Changes) -> Iterator[tuple[int, str]]:
+        marks, sentences = self._punctuation, np.searchsorted(corpus.bounds, list(forms), side="right") - 1
+        firsts, lasts = corpus.bounds[sentences].tolist(), (corpus.bounds[sentences + 1] - 1).tolist()
+        open_in = -1  # the first word of the sentence in which a quotation is open
+        for (word, form), first, last in zip(forms.items(), firsts, lasts, strict=True):
             cleaned = self._cleaned(form)
             if not self.config.punctuation:
                 yield word, cleaned or form
@@ -112,53 +110,48 @@ class Normaliser:
             elif cleaned in marks.known:
                 yield word, cleaned
             elif marks.quotes and (form in DOUBLE_QUOTES or cleaned in DOUBLE_QUOTES):
-                opens = _opens(corpus, word, first, last, open_in == sentence)
-                open_in = sentence if opens else -1
+                opens = _opens(corpus, word, first, last, open_in == first)
+                open_in = first if opens else -1
                 yield word, marks.quotes[not opens]
             else:
-                yield word, (marks.nearest(cleaned, word == last) if is_symbol(cleaned) else cleaned) or form
+                yield word, (self._nearest(cleaned, word == last) if is_symbol(cleaned) else cleaned) or form
 
-    def _recased(self, corpus: Corpus, kinds: Bytes, respelt: Changes) -> Iterator[tuple[int, str]]:
-        """Yield the usual spellings in sentences of capitals. An unknown word stays if it is alone or has digits."""
+    def _usual_case(self, form: str, is_first: bool, is_alone: bool) -> str:
+        """Return the spelling of a word from a sentence in capitals. An unknown one stays if alone or with digits."""
+        if form in self._punctuation.known:
+            return form
+        if (usual := self._usual_spellings.get(form)) is None:
+            usual = form if is_alone or any(map(str.isdigit, form)) else form.replace("İ", "i").lower()
+        return form[0] + usual[1:] if is_first and self._facts.starts_with_capital else usual
+
+    def _recased(self, corpus: Corpus, kinds: Bytes, respelt: Changes) -> Changes:
+        """Return the usual spellings of the words in sentences of capitals, where they differ."""
         is_capital, in_capitals = _in_capitals(corpus, kinds)
         if not in_capitals.any():
-            return
-        words = np.flatnonzero(is_capital & np.repeat(in_capitals, corpus.lengths))
+            return {}
+        words = ranges(corpus.bounds[:-1][in_capitals], corpus.lengths[in_capitals])
+        words = words[kinds[words] & int(LETTERS | Kinds.OTHER) > 0]
         sentences = np.searchsorted(corpus.bounds, words, side="right") - 1
-        spelt = np.flatnonzero(kinds & int(LETTERS | Kinds.OTHER) > 0)
-        are_first = spelt[np.searchsorted(spelt, corpus.bounds[sentences])] == words
-        are_alone, known = np.bincount(sentences)[sentences] == 1, self._punctuation.known
-        forms = corpus.fields_of(words, Column.FORM)
-        for word, own, is_first, is_alone in zip(words.tolist(), forms, are_first.tolist(), are_alone, strict=True):
-            if (form := respelt.get(word) or own) in known:
-                continue
-            if (usual := self._usual_spellings.get(form)) is None:
-                usual = form if is_alone or any(map(str.isdigit, form)) else form.replace("İ", "i").lower()
-            yield word, form[0] + usual[1:] if is_first and self._facts.starts_with_capital else usual
+        are_first, own = np.diff(sentences, prepend=-1) > 0, is_capital[words]
+        words, sentences, are_first = words[own], sentences[own], are_first[own]
+        are_alone = np.bincount(sentences)[sentences] == 1
+        forms = list(map(respelt.get, words.tolist(), corpus.fields_of(words, Column.FORM)))
+        usual = map(self._usual_case, forms, are_first.tolist(), are_alone.tolist())
+        return {word: new for word, old, new in zip(words.tolist(), forms, usual, strict=True) if new != old}
 
     def normalise(self, corpus: Corpus) -> Corpus:
         """Return the sentences with normal forms and lemmas, or the corpus itself if nothing changes."""
         if not len(corpus):
             return corpus
         kinds, lemmas = character_kinds(corpus, Column.FORM), Changes()
-        forms, has_lemma = (
-            dict(self._respelt(corpus, self._suspects(corpus, Column.FORM, kinds))),
-            corpus.filled(Column.LEMMA),
-        )
-        if has_lemma.any():
-            for word in self._suspects(corpus, Column.LEMMA, character_kinds(corpus, Column.LEMMA)):
-                lemma = corpus.field(word, Column.LEMMA)
-                if (cleaned := self._cleaned(lemma)) not in (lemma, ""):
-                    lemmas[word] = cleaned
-            lemmas |= {
-                w: form
-                for w, form in forms.items()
-                if has_lemma[w] and self._replaces(corpus.field(w, Column.FORM), form)
-            }
+        given = self._suspects(corpus, Column.FORM, kinds)
+        forms = {word: form for word, form in self._respelt(corpus, given) if form != given[word]}
+        if (has_lemma := corpus.filled(Column.LEMMA)).any():
+            suspects = self._suspects(corpus, Column.LEMMA, character_kinds(corpus, Column.LEMMA))
+            lemmas = {word: new for word, old in suspects.items() if (new := self._cleaned(old)) not in (old, "")}
+            lemmas |= {w: form for w, form in forms.items() if self._replaces(given[w], form) and has_lemma[w]}
         if self.config.capitals:
-            forms |= dict(self._recased(corpus, kinds, forms))
-        given = corpus.fields_of(list(forms), Column.FORM)
-        forms = {word: form for (word, form), old in zip(forms.items(), given, strict=True) if form != old}
+            forms |= self._recased(corpus, kinds, forms)
         return with_changes(corpus, {Column.FORM: forms, Column.LEMMA: lemmas})
 
     def _replaces(self, form: str, normal: str) -> bool:

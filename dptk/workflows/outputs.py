@@ -10,6 +10,7 @@ import numpy as np
 
 from dptk.corpus.columns import by_sentence, satisfying
 from dptk.corpus.corpus import KEEP, Categories, Column, Corpus
+from dptk.files.scanning import contains
 from dptk.files.sink import open_output
 from dptk.forest.file import FOREST_END, ForestBatch, forest_frame, forest_header
 from dptk.formats.conll.ranked import write_ranked
@@ -40,7 +41,7 @@ _THOUSANDTHS = [f"{k / 1000:.3f}" for k in range(1001)]
 class Output(NamedTuple):
     """An output is the text for one batch, with what the closing messages need."""
 
-    text: bytes
+    text: bytes | memoryview
     sentences: int
     words: int
     forest: bytes = b""  # a frame of a forest file
@@ -52,7 +53,7 @@ def _confidence_pieces(corpus: Corpus, probabilities: Doubles) -> list[tuple[Col
     """Return the pieces of MISC: what it holds, less any earlier confidence, and then the new one."""
     is_used = corpus.filled(Column.MISC)
     kept = Categories([""], np.where(is_used, KEEP, 0))
-    if CONFIDENCE.encode() in corpus.text.tobytes():
+    if contains(corpus.text.data, CONFIDENCE.encode()):
         names, ids = corpus.categories(Column.MISC)
         items = (
             [item for item in name.split("|") if item != "_" and not item.startswith(CONFIDENCE)] for name in names
@@ -80,7 +81,7 @@ def _write_dependencies(parses: Dependencies) -> Output:
     names = layout_for(
         parsed, [Column.ID, Column.HEAD, Column.DEPREL, *[Column.MISC] * (parses.confidences is not None)]
     )
-    text = parsed.text.tobytes() if parses.ranks is None else write_ranked(parsed, *parses.ranks)
+    text = parsed.text.data if parses.ranks is None else write_ranked(parsed, *parses.ranks)
     lengths = parsed.lengths if parses.ranks is None else parsed.lengths[parses.ranks.ranks == 1]
     return Output(in_layout(text, names), len(lengths), int(lengths.sum()), frame, layout=names)
 
@@ -88,7 +89,7 @@ def _write_dependencies(parses: Dependencies) -> Output:
 def _write_words(corpus: Corpus) -> Output:
     tags = [column for column in (Column.UPOS, Column.XPOS) if corpus.layout and corpus.filled(column).any()]
     names = layout_for(corpus, [] if {column.name for column in tags} & {*corpus.layout} else tags[:1])
-    return Output(in_layout(corpus.text.tobytes(), names), len(corpus), corpus.word_count, layout=names)
+    return Output(in_layout(corpus.text.data, names), len(corpus), corpus.word_count, layout=names)
 
 
 def _forms(corpus: Corpus) -> list[Sequence[str]]:

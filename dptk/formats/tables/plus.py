@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
+from typing import TypeVar
 
 from dptk.corpus.corpus import Column, Corpus
 from dptk.files.scanning import contains, count_lines
@@ -12,6 +13,7 @@ from dptk.formats.conll.reader import PAUSE, read_conll
 from dptk.formats.tables.layout import SKIPPED, STANDARD, Layout, column_names, item_value
 from dptk.runtime.errors import DataError
 
+Text = TypeVar("Text", bytes, memoryview)
 _HEADER = re.compile(rb"^# *global\.columns *=(.*)\n", re.MULTILINE | re.IGNORECASE)
 _ANY_CASE = b"lobal.columns", b"LOBAL.COL", b"lobal.Col"
 
@@ -57,12 +59,12 @@ def header(names: Sequence[str]) -> bytes:
     return f"# global.columns = {' '.join(names)}\n".encode()
 
 
-def in_layout(text: bytes, names: Sequence[str]) -> bytes:
+def in_layout(text: Text, names: Sequence[str]) -> Text | bytes:
     """Rewrite CoNLL-U in these columns. The further ones are taken out of MISC."""
     if tuple(names) == STANDARD:
         return text
     extras, lines = {*names} - {*STANDARD, SKIPPED}, []
-    for line in text.decode().split("\n"):
+    for line in str(text, "utf-8").split("\n"):
         if line and not line.startswith("#"):
             cells = dict(zip(STANDARD, line.split("\t"), strict=True))
             items = cells["MISC"].split("|")
