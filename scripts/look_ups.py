@@ -42,7 +42,7 @@ def look_ups(path: Path, corpus: Corpus) -> tuple[float, float] | None:
         return None
     parser, states = model.finder.parser, 0
     for sentence in corpus.batches(1):
-        chart = parser.new_chart(sentence.longest, parser.search.beam)
+        chart = parser.parsing_chart(sentence.longest)
         parser.parse(sentence, model.finder.table, chart)
         states += int(chart.step_starts[-2])  # the last step's states are not scored
     return states * len(parser.templates) / corpus.word_count, look_up_rate(len(model.finder.table))

@@ -34,10 +34,12 @@ def encode_labels(tree: Tree) -> Tree:
     return tree.fold(encode)
 
 
+def decoded(label: str) -> str:
+    return _CODE.sub(lambda code: chr(int(code[0][1:], 16)), label)
+
+
 def decode_labels(tree: Tree) -> Tree:
     def decode(node: Tree, children: list[Tree]) -> Tree:
-        if node.word is not None:
-            return node
-        return node.with_children(children, _CODE.sub(lambda code: chr(int(code[0][1:], 16)), node.label))
+        return node if node.word is not None else node.with_children(children, decoded(node.label))
 
     return tree.fold(decode)

@@ -18,14 +18,17 @@ class _Step(NamedTuple):
     mark: str
     apply: Callable[[Tree], Tree]
     undo: Callable[[Tree], Tree]
+    undo_label: Callable[[str], str | None] | None = None  # if `undo` only renames phrases, or dissolves them (None)
 
 
 def _binarising(mark: str, apply: Callable[[Tree], Tree]) -> _Step:
-    return _Step(mark, apply, partial(binarisation.unbinarised, mark=mark))
+    return _Step(
+        mark, apply, partial(binarisation.unbinarised, mark=mark), lambda label: None if mark in label else label
+    )
 
 
 def _annotating(mark: str, apply: Callable[[Tree], Tree]) -> _Step:
-    return _Step(mark, apply, partial(annotation.without_annotation, mark=mark))
+    return _Step(mark, apply, partial(annotation.without_annotation, mark=mark), lambda label: label.partition(mark)[0])
 
 
 def _step(name: str, memory: int | None) -> _Step:
@@ -85,3 +88,15 @@ class Transform:
         for step in reversed(self._steps):
             tree = step.undo(tree)
         return marks.decode_labels(tree) if self._steps else tree
+
+    def original_labels(self, labels: Sequence[str]) -> list[str | None] | None:
+        """Return what `undo` makes of each phrase label, with None for a phrase that gives way to its children.
+
+        Return None if the labels alone do not tell, as with the left-corner transform.
+        """
+        originals: list[str | None] = list(labels)
+        for step in reversed(self._steps):
+            if step.undo_label is None:
+                return None
+            originals = [label and step.undo_label(label) for label in originals]
+        return [label and marks.decoded(label) for label in originals] if self._steps else originals

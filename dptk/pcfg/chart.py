@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dptk.forest.batch import with_room
-from dptk.runtime.arrays import Doubles, Flags, Ints, Longs, Records
-from dptk.runtime.jit import allocating, helper, inline, kernel, wide
+from dptk.runtime.arrays import Doubles, Flags, Ints, Longs, Records, Rows
+from dptk.runtime.jit import allocating, helper, inline, kernel, natural, wide
 
 NONE = -1
 # `parent` is a slot in a UNARY or BINARY rule. A WAITING rule has found its first child, and its parent is an index
@@ -47,9 +47,10 @@ class Layout(NamedTuple):
     cell_starts: Longs  # [start], within a column
     column_starts: Longs  # [end]
     groups: Longs  # [kind, `_first_group` + slot]: where the rules start that have this child, or wait for it
-    symbols: Ints  # [slot], for the latest position
+    ruled: Rows  # [kind, `_first_group` + k]: how many slots have such rules, and then those slots
+    symbols: Rows  # [slot], for the latest position
     waiting: Longs  # [symbol]: how many rules wait for it at the latest position
-    agenda: Ints  # scratch
+    agenda: Rows  # scratch
     is_queued: Flags  # scratch
 
     @staticmethod
@@ -62,9 +63,10 @@ class Layout(NamedTuple):
             cell_starts=np.zeros(length + 1, np.int64),
             column_starts=np.zeros(length + 2, np.int64),
             groups=np.empty((3, length * (count + 2)), np.int64),
-            symbols=np.empty(count + 2, np.int32),
+            ruled=np.empty((3, length * (count + 2)), np.uint32),
+            symbols=np.empty(count + 2, np.uint32),
             waiting=np.zeros(count, np.int64),
-            agenda=np.empty(count + 2, np.int32),
+            agenda=np.empty(count + 2, np.uint32),
             is_queued=np.zeros(count + 1, np.bool_),
         )
 
@@ -89,12 +91,15 @@ def _first_group(layout: Layout, position: int) -> int:
 
 
 @helper
-def _list_useful(starts: Longs, cell: Doubles, found: Ints) -> int:
-    """List the slots that have a score and some rule, and count them. A branch here would often be mispredicted."""
-    count = wide(0)
-    for slot in range(len(cell)):
-        found[np.uint64(count)] = slot
-        count += (starts[slot] < starts[slot + 1]) & (cell[slot] > -np.inf)
+def _list_useful(layout: Layout, kind: int, start: int, cell: Doubles) -> int:
+    """Put the slots that have a score and a rule of this kind on the agenda, and count them.
+
+    A branch here would often be mispredicted.
+    """
+    ruled, count = layout.ruled[kind, _first_group(layout, start) :], wide(0)
+    for k in range(np.uint64(1), np.uint64(ruled[0] + 1)):
+        layout.agenda[natural(count)] = slot = ruled[k]
+        count += cell[slot] > -np.inf
     return count
 
 
@@ -102,12 +107,12 @@ def _list_useful(starts: Longs, cell: Doubles, found: Ints) -> int:
 def _close(layout: Layout, rules: Records, start: int, cell: Doubles) -> None:
     """Apply unary rules until nothing improves. A cycle has a probability below one, so this ends."""
     agenda, is_queued, starts = layout.agenda, layout.is_queued, layout.groups[UNARY, _first_group(layout, start) :]
-    size = _list_useful(starts, cell, agenda)
+    size = _list_useful(layout, wide(UNARY), start, cell)
     for slot in agenda[:size]:
         is_queued[slot] = True
     while size:
         size -= 1
-        child = agenda[size]
+        child = agenda[natural(size)]
         is_queued[child] = False
         for k in range(np.uint64(starts[child]), np.uint64(starts[child + 1])):
             parent, score = rules[k]["parent"], cell[child] + rules[k]["score"]
@@ -121,7 +126,7 @@ def _close(layout: Layout, rules: Records, start: int, cell: Doubles) -> None:
 def _complete(layout: Layout, rules: Records, start: int, cell: Doubles, column: Doubles) -> None:
     """Give each symbol of a finished cell to the rules that wait for it."""
     starts = layout.groups[WAITING, _first_group(layout, start) :]
-    for slot in layout.agenda[: _list_useful(starts, cell, layout.agenda)]:
+    for slot in layout.agenda[: _list_useful(layout, wide(WAITING), start, cell)]:
         second = cell[slot]
         for k in range(np.uint64(starts[slot]), np.uint64(starts[slot + 1])):
             parent, score = rules[k]["parent"], rules[k]["score"] + second
@@ -134,7 +139,7 @@ def _begin_rules(layout: Layout, column: Doubles, start: int, end: int, rules: R
     starts, offset = layout.groups[BINARY, _first_group(layout, start) :], layout.cell_starts[start]
     can_start = layout.can_start[end]
     cell, count = column[offset : layout.cell_starts[start + 1]], wide(0)
-    for slot in layout.agenda[: _list_useful(starts, cell, layout.agenda)]:
+    for slot in layout.agenda[: _list_useful(layout, wide(BINARY), start, cell)]:
         first = cell[slot]
         for k in range(np.uint64(starts[slot]), np.uint64(starts[slot + 1])):
             rule, new, second = rules[k], begun[np.uint64(count)], rules[k]["second"]
@@ -158,13 +163,14 @@ def _predict(grammar: Rules, layout: Layout, position: int, goal: int, begun: Re
     while done < count:
         parent, done = symbols[done], done + 1
         for child in grammar.corners[grammar.corner_starts[parent] : grammar.corner_starts[parent + 1]]:
-            if layout.can_start[position, child] and not slots[child]:
-                slots[child], symbols[count], count = count, child, count + 1
+            is_new = layout.can_start[position, natural(child)] & (slots[natural(child)] == 0)
+            slots[natural(child)] += count * is_new
+            symbols[natural(count)], count = child, count + is_new
     return count
 
 
 @helper
-def _keep_predicted(index: RuleIndex, symbols: Ints, slots: Ints, starts: Longs, rules: Records, used: int) -> int:
+def _keep_predicted(index: RuleIndex, symbols: Rows, slots: Ints, starts: Longs, rules: Records, used: int) -> int:
     """Copy the rules whose parent is predicted, grouped by the slot of their child, and return where they end."""
     starts[0] = starts[1] = used
     for slot in range(1, len(symbols)):
@@ -177,7 +183,7 @@ def _keep_predicted(index: RuleIndex, symbols: Ints, slots: Ints, starts: Longs,
 
 
 @helper
-def _group_waiting(layout: Layout, symbols: Ints, starts: Longs, begun: Records, rules: Records, used: int) -> None:
+def _group_waiting(layout: Layout, symbols: Rows, starts: Longs, begun: Records, rules: Records, used: int) -> None:
     """Copy the rules that were begun, grouped by the slot of the symbol that they wait for."""
     waiting = layout.waiting
     starts[0] = starts[1] = used
@@ -190,6 +196,15 @@ def _group_waiting(layout: Layout, symbols: Ints, starts: Longs, begun: Records,
         waiting[second] += 1
     for symbol in symbols[1:]:
         waiting[symbol] = 0
+
+
+@helper
+def _list_ruled(starts: Longs, slot_count: int, ruled: Rows) -> None:
+    count = wide(0)
+    for slot in range(slot_count):
+        ruled[natural(count + 1)] = slot
+        count += starts[slot] < starts[slot + 1]
+    ruled[0] = count
 
 
 @allocating
@@ -212,6 +227,8 @@ def _open_position(
     used = _keep_predicted(grammar.unary, symbols, slots, groups[UNARY, first:], rules, used)
     used = _keep_predicted(grammar.binary, symbols, slots, groups[BINARY, first:], rules, used)
     _group_waiting(layout, symbols, groups[WAITING, first:], begun[:count], rules, used)
+    for kind in range(len(groups)):
+        _list_ruled(groups[kind, first:], len(symbols), layout.ruled[kind, first:])
     return rules
 
 

@@ -128,17 +128,19 @@ class Grammar:
         children = self.children.tolist()
         return [children[start:end] for start, end in pairwise(self.child_starts.tolist())]
 
-    def tree(self, derivation: Derivation, words: Sequence[str]) -> Tree:
-        rules, unread = iter(derivation.rules), iter(words)
-        tops: list[Tree] = []
-        unexpanded = [(self.top, tops)]  # symbols, with the siblings that each will join
+    def tree(self, derivation: Derivation, words: Sequence[str], phrases: Sequence[str | None] | None = None) -> Tree:
+        """Return the derivation's tree. `phrases` renames the grammar's phrases, and dissolves those it names None."""
+        rules, unread, phrases = iter(derivation.rules), iter(words), phrases or self.phrases
+        top, tops = self.top, list[Tree]()
+        unexpanded = [(top, tops)]  # symbols, with the siblings that each will join
         while unexpanded:
             symbol, siblings = unexpanded.pop()
-            if symbol < self.top:
+            if symbol < top:
                 siblings.append(Tree(self.labels[symbol], word=next(unread)))
             else:
-                children: list[Tree] = []
-                siblings.append(Tree(self.labels[symbol], children))
+                children = siblings
+                if (label := phrases[symbol - top]) is not None:
+                    siblings.append(Tree(label, children := []))
                 unexpanded += [(child, children) for child in reversed(self.right_sides[next(rules)])]
         return tops[0]
 

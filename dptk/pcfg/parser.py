@@ -40,9 +40,22 @@ def cleaned(tree: Tree) -> Tree:
     return with_top(without_function_tags(without_traces(tree)))
 
 
-class Stage(NamedTuple):
+@dataclass(frozen=True)
+class Stage:
     transform: Transform
     decoder: Decoder
+
+    @cached_property
+    def _original_labels(self) -> list[str | None] | None:
+        return self.transform.original_labels(self.decoder.grammar.phrases)
+
+    def trees(self, result: Result, leaves: Sequence[Tree]) -> list[tuple[Tree, float]]:
+        """Return the result's trees, with the transform undone, and their log probabilities."""
+        words, labels = [leaf.word or "" for leaf in leaves], self._original_labels
+        trees = [
+            (self.decoder.grammar.tree(found, words, labels), found.log_probability) for found in result.derivations
+        ]
+        return trees if labels else [(self.transform.undo(tree), score) for tree, score in trees]
 
 
 @dataclass(frozen=True)
@@ -77,15 +90,11 @@ class TreeParser:
     def parse(self, leaves: Sequence[Tree], memory: Bytes, k: int = 1) -> Parse:
         emissions = self.emissions(leaves)
         result = self.main.decoder.decode(emissions, k, memory)
-        trees = self._trees(self.main, result, leaves)
+        trees = self.main.trees(result, leaves)
         if not trees:
             emissions_or_any = np.where(emissions.any(1, keepdims=True), emissions, 1.0)
             trees = [(Tree(FALLBACK_TOP, self._fragments(leaves, emissions_or_any, memory)), -math.inf)]
         return Parse(trees, self.failure(emissions, result), result.states, result.queued)
-
-    def _trees(self, stage: Stage, result: Result, leaves: Sequence[Tree]) -> list[tuple[Tree, float]]:
-        words, grammar = [leaf.word or "" for leaf in leaves], stage.decoder.grammar
-        return [(stage.transform.undo(grammar.tree(d, words)), d.log_probability) for d in result.derivations]
 
     def _fragments(self, leaves: Sequence[Tree], emissions: Doubles, memory: Bytes) -> Sequence[Tree]:
         """Return the children of a fallback tree.
@@ -97,7 +106,7 @@ class TreeParser:
             if result.is_too_large and len(leaves) > _PIECE_LENGTH:
                 pieces = (slice(start, start + _PIECE_LENGTH) for start in range(0, len(leaves), _PIECE_LENGTH))
                 return [tree for piece in pieces for tree in self._fragments(leaves[piece], emissions[piece], memory)]
-            for tree, _ in self._trees(self.fallback, result, leaves):
+            for tree, _ in self.fallback.trees(result, leaves):
                 for parsed, given in zip(tree.leaves(), leaves, strict=True):
                     parsed.label = parsed.label if self.lexicon else given.label  # an unseen tag passed for any
                 return tree.children

@@ -195,7 +195,7 @@ def advance(system: System, task: Task, chart: Chart, step: int, only_action: in
     step = natural(step)
     size = _propose(system, task, chart, step, only_action)
     first = new = natural(chart.step_starts[step + 1])
-    carrier = wide(NONE)
+    carrier, floor = wide(NONE), chart.agenda.scores[0] - chart.max_gap
     while (size and new - first < chart.beam) or (forced[0] != NONE and carrier == NONE):
         if size == 0 or new - first == chart.beam:
             size = _force(system, task, chart, forced)
@@ -234,6 +234,7 @@ def advance(system: System, task: Task, chart: Chart, step: int, only_action: in
             if rival != NONE:  # the same action waits for its turn with the next predictor
                 best["link"], inside = rival, chart.states[source]["inside"] + gain
                 size = agenda.push(chart.agenda, size, _prefix_through(chart, rival, inside), number)
+            size *= chart.agenda.scores[0] >= floor
     chart.step_starts[step + 2] = new
     return carrier
 

@@ -5,6 +5,7 @@ numbered in the order in which they are made, so they are sorted by step and, wi
 records its best derivation. If `merges` also records the other ways to reach it, the chart is a packed forest.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +54,7 @@ class Chart(NamedTuple):
     actions: Ints  # scratch
     hashes: Hashes  # scratch for the template program
     rows: Rows  # [rank in the newest step, template]
+    max_gap: float = math.inf  # a state whose score is further below the best of its step is not kept
 
     @staticmethod
     def allocate(

@@ -5,6 +5,8 @@ UNIT, the empty node, and the score of the push goes on the POP that undoes it. 
 UNARY move (a scan) shares the node of its source, and the move's score goes on the edges that use the state.
 """
 
+from enum import IntEnum
+
 import numpy as np
 
 from dptk.corpus.trees import NONE
@@ -27,6 +29,14 @@ from dptk.transition.beam import (
 )
 from dptk.transition.chart import MERGES, SPLITS, Chart
 from dptk.transition.system import MOVES, POP, PUSH, System, arc_of, for_sentence, kind_of, oracle
+
+
+class Purpose(IntEnum):
+    """A purpose says what `search_forests` does with its second chart and with `batch.gold`."""
+
+    FORESTS = 0  # nothing
+    PARSE = 1  # `batch.gold` receives the heads that a search in that chart would find
+    KEEP_GOLD = 2  # the derivation of `batch.gold` is made in that chart, and is forced to stay in the beam
 
 
 @allocating
@@ -69,7 +79,8 @@ def collect_unpacked(
 ) -> None:
     """Collect what a plain search would find, given a finished chart that packs and a spare one that does not."""
     chart, plain = charts
-    if chart.counts[SPLITS]:  # packing has changed the beam, which is rare, so a plain search may find another tree
+    # A split, which is rare, or another gap changes the beam, and so a plain search may find another tree.
+    if chart.counts[SPLITS] or chart.max_gap != plain.max_gap:
         chart, steps = plain, search(system, task, plain)
     collect(best, system, task, chart, steps, first)
 
@@ -91,20 +102,16 @@ def _search_keeping_gold(system: System, task: Task, chart: Chart, gold_chart: C
 
 @kernel
 def search_forests(
-    system: System, batch: Task, bounds: Ints, charts: tuple[Chart, Chart], keep_gold: bool, best: Best
+    system: System, batch: Task, bounds: Ints, charts: tuple[Chart, Chart], purpose: int, best: Best
 ) -> Forests:
-    """Search each sentence of the batch, and return the forests.
-
-    The first chart packs. With `keep_gold`, the gold derivation is made in the second, and is forced to stay in the
-    beam. Otherwise `batch.gold` receives the heads that a search in the second would find.
-    """
-    chart, other = charts
+    """Search each sentence of the batch in the first chart, which packs, and return the forests."""
+    (chart, other), keep_gold = charts, purpose == Purpose.KEEP_GOLD
     forests, carriers = new_forests(len(bounds) - 1), np.empty(len(chart.step_starts), np.int32)
     for sentence in range(len(bounds) - 1):
         own, task = for_sentence(system, sentence, batch.weights), sentence_task(batch, bounds, sentence)
         steps = _search_keeping_gold(own, task, chart, other, carriers) if keep_gold else search(own, task, chart)
         graph = chart_graph(own, chart, steps)
         forests = append_graph(forests, sentence, restrict(graph, np.ones(len(graph.edges), np.bool_)))
-        if not keep_gold:
+        if purpose == Purpose.PARSE:
             collect_unpacked(best, own, task, (chart, other), steps, wide(bounds[sentence]))
     return forests

@@ -23,7 +23,7 @@ from dptk.learning.warm_start import new_perceptron
 from dptk.runtime.arrays import Doubles, Floats, Ints
 from dptk.transition.beam import Best, Task, parse_sentences
 from dptk.transition.chart import Chart, Path
-from dptk.transition.forests import search_forests
+from dptk.transition.forests import Purpose, search_forests
 from dptk.transition.guided import guided, guided_layout
 from dptk.transition.marginals import Marginals
 from dptk.transition.system import MOVES, StateLayout, System, step_count
@@ -35,6 +35,13 @@ class BeamConfig(Section):
     beam: int = Field(8, ge=1, le=100_000, description="The search keeps this many parser states at each step.")
     merge: bool = Field(
         True, description="If true, the search merges parser states that no feature template can tell apart."
+    )
+    max_gap: float | None = Field(
+        None,
+        ge=0,
+        description="Parsing drops a state whose score is more than this below the best of its step, which saves time. "
+        "Scores grow with `train.margin`, and 2.5 times that costs no accuracy. Training, k-best lists and forests "
+        "keep the whole beam.",
     )
 
 
@@ -83,6 +90,7 @@ class BeamParser:
         self.columns = self.tokens.columns
         self.program = compile_templates(templates, layout.slots, self.tokens, signature)
         self.templates = np.arange(len(self.program.outputs), dtype=np.uint32)
+        self.max_gap = np.inf if search.max_gap is None else float(search.max_gap)
 
     def new_chart(self, longest: int, beam: int, packs: bool = False) -> Chart:
         steps, templates = step_count(self.system, longest), len(self.program.outputs)
@@ -90,6 +98,10 @@ class BeamParser:
         return Chart.allocate(
             steps, beam, self.search.merge, packs, len(self.layout.slots), hashes, templates, self.max_actions
         )
+
+    def parsing_chart(self, longest: int, packs: bool = False) -> Chart:
+        """Return a chart for the search that finds the parse, which may keep less than the whole beam."""
+        return self.new_chart(longest, self.search.beam, packs)._replace(max_gap=self.max_gap)
 
     def system_for(self, corpus: Corpus, gold: Ints | None = None) -> System:
         """Return the transition system, prepared for these sentences and, for its oracle, their gold heads."""
@@ -107,19 +119,19 @@ class BeamParser:
         if len(weights) <= MOVES or len(chart.step_starts) < steps + 2:
             raise ValueError("the weight table or the chart is too small")
         (heads, order), path = np.zeros((2, corpus.word_count), np.int32), Path.allocate(steps)
-        charts = chart, self.new_chart(corpus.longest, chart.beam)
+        charts = chart, self.new_chart(corpus.longest, chart.beam)._replace(max_gap=chart.max_gap)
         batch, pairs = self.task(corpus, weights, heads), _pairs(corpus.lengths)
         parse_sentences(self.system_for(corpus), batch, corpus.bounds, pairs, charts, Best(path, order))
         return heads, order, path
 
     def parse(self, corpus: Corpus, weights: Table, chart: Chart | None = None) -> Ints:
         """Return the heads of all words. If a chart from `new_chart` is given, it keeps a lone sentence's search."""
-        return self._search(corpus, weights, chart or self.new_chart(corpus.longest, self.search.beam))[0]
+        return self._search(corpus, weights, chart or self.parsing_chart(corpus.longest))[0]
 
     def parse_with_marginals(self, corpus: Corpus, weights: Table, scales: Sequence[float]) -> tuple[Ints, Doubles]:
         """Return the heads, and each one's probability in its sentence's forest, with a row for each scale."""
         (heads, order), found = np.zeros((2, corpus.word_count), np.int32), np.empty((len(scales), corpus.word_count))
-        plain, *charts = (self.new_chart(corpus.longest, self.search.beam, packs) for packs in (False, True, True))
+        plain, *charts = (self.parsing_chart(corpus.longest, packs) for packs in (False, True, True))
         best = Best(Path.allocate(step_count(self.system, corpus.longest)), order)
         results, batch = Marginals(best, plain, np.array(scales, np.float64), found), self.task(corpus, weights, heads)
         parse_sentences(self.system_for(corpus), batch, corpus.bounds, _pairs(corpus.lengths), tuple(charts), results)
@@ -127,32 +139,33 @@ class BeamParser:
 
     def attachment_order(self, corpus: Corpus, weights: Table) -> Ints:
         """Return each sentence's word positions in the order in which its best derivation attaches them."""
-        return self._search(corpus, weights, self.new_chart(corpus.longest, self.search.beam))[1]
+        return self._search(corpus, weights, self.parsing_chart(corpus.longest))[1]
 
     def derive(self, sentence: Corpus, weights: Table) -> Derivation:
         """Return the states and actions of the best derivation of one sentence."""
-        chart = self.new_chart(sentence.longest, self.search.beam)
+        chart = self.parsing_chart(sentence.longest)
         path = self._search(sentence, weights, chart)[2]
         steps = path.length[0]
         return Derivation(self.system, self.layout, chart.slots[path.sources[: steps + 1]], path.moves[:steps])
+
+    def _forests(self, corpus: Corpus, weights: Table, heads: Ints, other: Chart, purpose: Purpose) -> Forests:
+        charts = self.new_chart(corpus.longest, self.search.beam, packs=True), other
+        best = Best(Path.allocate(step_count(self.system, corpus.longest)), np.empty_like(heads))
+        system = self.system_for(corpus, heads if purpose == Purpose.KEEP_GOLD else None)
+        return search_forests(system, self.task(corpus, weights, heads), corpus.bounds, charts, int(purpose), best)
 
     def forests(self, corpus: Corpus, weights: Table, gold: Ints | None = None) -> Forests:
         """Return each sentence's chart as a packed forest.
 
         If `gold` heads are given, their trees are forced into the forests, so the system must be able to derive them.
         """
-        return self.parse_with_forests(corpus, weights, gold)[1]
+        heads, purpose = (np.zeros_like(corpus.heads), Purpose.FORESTS) if gold is None else (gold, Purpose.KEEP_GOLD)
+        return self._forests(corpus, weights, heads, self.new_chart(corpus.longest, 1), purpose)
 
-    def parse_with_forests(self, corpus: Corpus, weights: Table, gold: Ints | None = None) -> tuple[Ints, Forests]:
-        """Return the heads that `parse` would find, or else the `gold` ones, and what `forests` returns."""
-        (heads, order), beam = np.zeros((2, corpus.word_count), np.int32), self.search.beam
-        charts = self.new_chart(corpus.longest, beam, True), self.new_chart(corpus.longest, beam if gold is None else 1)
-        batch = self.task(corpus, weights, heads if gold is None else gold)
-        best, system = (
-            Best(Path.allocate(step_count(self.system, corpus.longest)), order),
-            self.system_for(corpus, gold),
-        )
-        return batch.gold, search_forests(system, batch, corpus.bounds, charts, gold is not None, best)
+    def parse_with_forests(self, corpus: Corpus, weights: Table) -> tuple[Ints, Forests]:
+        """Return what `parse` and `forests` do."""
+        heads = np.zeros_like(corpus.heads)
+        return heads, self._forests(corpus, weights, heads, self.parsing_chart(corpus.longest), Purpose.PARSE)
 
 
 class GuidedParser(BeamParser):
@@ -190,7 +203,7 @@ class BeamLearner(PerceptronLearner):
             early=train.update == "early",
             dropout=float(train.dropout),
             seed=seed,
-            chart=parser.new_chart(corpus.longest, parser.search.beam),
+            chart=parser.parsing_chart(corpus.longest),
             gold_chart=parser.new_chart(corpus.longest, 1),
             path=Path.allocate(steps),
             carriers=np.empty(steps + 1, np.int32),

@@ -84,7 +84,7 @@ class ItgParser(BeamParser):
         """Return the best tree of each line. If a chart from `new_chart` is given, it keeps the last line's search."""
         corpus = batch.corpus
         chart, steps = (
-            chart or self.new_chart(corpus.longest, self.search.beam),
+            chart or self.parsing_chart(corpus.longest),
             step_count(self.system, corpus.longest),
         )
         if len(chart.step_starts) < steps + 2:

@@ -148,7 +148,7 @@ class PredictiveModel(ChartModel):
     def most_likely_parses(self, gold: Sequence[Tree], threads: int) -> list[Parse] | None:
         if not self.config.measures.most_likely_parse:
             return None
-        exact = TreeParser(self.parser.main._replace(decoder=super().new_decoder()), lexicon=self.lexicon)
+        exact = TreeParser(Stage(self.parser.main.transform, super().new_decoder()), lexicon=self.lexicon)
         return parse_all(exact, gold, self.config.search, threads)
 
     @property

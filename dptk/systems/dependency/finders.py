@@ -5,6 +5,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
+import numpy as np
+
 from dptk.corpus.corpus import Column, Corpus
 from dptk.features.levels import LoadedTable, Table, floats_of
 from dptk.features.weights import Tensors, pack
@@ -45,6 +47,10 @@ class HeadFinder(ABC):
     def start(self) -> Floats | None:
         """Return the weights that further training goes on from, or None if the finder is new."""
         return getattr(self, "weights", None)
+
+    def start_from(self, weights: Floats, scale: np.float32) -> None:
+        """Take these weights, multiplied by `scale`, for further training."""
+        self.weights = weights * scale
 
     def keeping_heads(self) -> "HeadFinder":
         """Return a finder that searches only the trees with the heads in its input, or this one if there is none."""

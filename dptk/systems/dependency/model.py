@@ -166,7 +166,7 @@ class DependencyModel(DependencyParser):
         labels = config.labels.model_copy(update={"margin": _FURTHER_MARGIN * scale * config.labels.margin})
         trainee = type(self)(config.model_copy(update={"train": train, "labels": labels}), self.facts)
         trainee.finder.restore(self.finder.save())
-        trainee.finder.weights = old * scale
+        trainee.finder.start_from(old, scale)
         trainee.label_weights = np.pad(floats_of(self.label_weights), (0, trainee.labeller.width - width)) * scale
         trainee.fit(data)
         limit = np.float32(config.further.max_change * np.sqrt(np.square(old).sum() / max(np.count_nonzero(old), 1)))

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from copy import copy
 from typing import ClassVar
 
+import numpy as np
 from pydantic import Field
 
 from dptk.config.schema import Section, SystemConfig
@@ -12,7 +13,7 @@ from dptk.features.config import FeatureConfig
 from dptk.features.language import Slots
 from dptk.forest.batch import Forests
 from dptk.learning.loop import Learner
-from dptk.runtime.arrays import Doubles, Ints
+from dptk.runtime.arrays import Doubles, Floats, Ints
 from dptk.systems.dependency.finders import HashedFinder, TrainingData
 from dptk.systems.dependency.model import DependencyConfig, DependencyModel
 from dptk.systems.dependency.search import FOREST_EXTRAS
@@ -53,6 +54,10 @@ class BeamFinder(HashedFinder):
 
     def new_learner(self, data: TrainingData) -> Learner:
         return BeamLearner(self.parser, data.corpus, data.heads, self.train, self.seed, self.start)
+
+    def start_from(self, weights: Floats, scale: np.float32) -> None:
+        super().start_from(weights, scale)
+        self.parser.max_gap *= float(scale)
 
     def keeping_heads(self) -> "BeamFinder":
         finder = copy(self)
