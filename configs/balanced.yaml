@@ -3,12 +3,13 @@ system: shift-reduce
 extends: [parts/labels.yaml, parts/annotators.yaml]
 
 search:
-  beam: 4
+  beam: 6
+  max_gap: 300
 train:
-  epochs: 9  # each sees every sentence twice: with gold tags and with predicted ones
+  epochs: 12  # each sees every sentence twice: with gold tags and with predicted ones
   update: max-violation
   margin: 110
-  dropout: 0.05
+  dropout: 0.1
 labels:
   avoid_clashes: true
 

@@ -3,7 +3,8 @@ system: shift-reduce
 extends: parts/annotators.yaml
 
 search:
-  beam: 2
+  beam: 3
+  max_gap: 100
 train:
   epochs: 8  # each sees every sentence twice: with gold tags and with predicted ones
   margin: 50

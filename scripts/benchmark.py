@@ -19,6 +19,7 @@ from versions import compare_versions
 from dptk.formats.reading import Reader
 
 UDPIPE = "UDPipe 1"
+_MOST_COPIES = 400
 FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 
 
@@ -49,11 +50,12 @@ class Workload:
 
     def copies_for(self, command: Command, seconds: float) -> int:
         """Return how many copies of the text keep the command busy for about so long."""
-        output = self._stem.with_suffix(".out")
-        whole, start = (
-            quickest(command(path, output), 2).seconds for path in (self._file("1", self._text), self._sentence)
-        )
-        return min(max(1, round(seconds / max(whole - start, 0.02))), 200)
+        output, copies = self._stem.with_suffix(".out"), 1
+        start = quickest(command(self._sentence, output), 2).seconds
+        for share in (0.25, 1):  # one copy mostly times what is done only once, so it gives just a first guess
+            whole = quickest(command(self._file(str(copies), self._text * copies), output), 2).seconds
+            copies = min(max(1, round(share * seconds * copies / max(whole - start, 0.02))), _MOST_COPIES)
+        return copies
 
     def _inputs(self, name: Hashable, copies: int) -> list[tuple[Hashable, Path]]:
         return [((name, "start"), self._sentence), (name, self._file(str(copies), self._text * copies))]

@@ -1,7 +1,7 @@
 extends: balanced
 
 train: {epochs: 12, dropout: 0.15}
-search: {beam: 5}
+search: {beam: 5, max_gap: null}
 
 # Phrase treebanks have no features or lemmas, so these templates read tags, spellings and the edges of phrases.
 features:

@@ -10,7 +10,7 @@ tagger:
 members:  # the two graph-based parsers tend to err together, so they must not outvote the other two
   shift-reduce:
     weight: 1.1
-    config: {extends: balanced, search: {beam: 6}}
+    config: {extends: balanced, search: {beam: 6, max_gap: null}, train: {epochs: 9, dropout: 0.05}}
   eisner3:
     weight: 1.05
     config:

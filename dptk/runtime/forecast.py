@@ -48,8 +48,8 @@ def decoded(value: Any) -> Layout:
     return NONE if value is None else ("number", np.dtype(value))
 
 
-def _entries(path: Path, use: str) -> list[Any]:
-    return [entry for entry in map(json.loads, path.read_text().splitlines()) if use in entry["uses"]]
+def _entries(path: Path, use: str | None = None) -> list[Any]:
+    return [entry for entry in map(json.loads, path.read_text().splitlines()) if use in (None, *entry["uses"])]
 
 
 def _job(entry: Any) -> Job:
@@ -57,7 +57,7 @@ def _job(entry: Any) -> Job:
 
 
 def all_jobs(path: Path) -> list[Job]:
-    return [_job(json.loads(line)) for line in path.read_text().splitlines()]
+    return list(map(_job, _entries(path)))
 
 
 def expect(path: Path, use: str, processes: int) -> None:

@@ -39,8 +39,8 @@ class BeamConfig(Section):
     max_gap: float | None = Field(
         None,
         ge=0,
-        description="Parsing drops a state whose score is more than this below the best of its step, which saves time. "
-        "Scores grow with `train.margin`, and 2.5 times that costs no accuracy. Training, k-best lists and forests "
+        description="The search drops a state whose score is more than this below the best of its step, which saves "
+        "time. Scores grow with `train.margin`, and two or three times that is a good value. k-best lists and forests "
         "keep the whole beam.",
     )
 

@@ -90,3 +90,18 @@ def test_convert_there_and_back(dptk, names, top):
 )
 def test_convert_refuses(dptk, arguments, status, message):
     assert message in dptk("convert", *arguments, status=status).stderr
+
+
+@pytest.mark.slow
+@settings(max_examples=60)
+@given(trees)
+def test_original_labels_undo_a_transform_that_only_adds_and_renames_phrases(tree):
+    for names in ["", *PAPER, *OTHERS]:
+        transform = Transform(split_names(names))
+        changed = transform.apply(Tree("TOP", [tree]))
+        labels = transform.original_labels([node.label for node in changed.nodes() if node.word is None])
+        if "LC" in transform.names:
+            assert labels is None
+        else:
+            expected = ["TOP", *(node.label for node in tree.nodes() if node.word is None)]
+            assert [label for label in labels if label is not None] == expected, names

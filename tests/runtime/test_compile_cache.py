@@ -6,7 +6,9 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support import ROOT, TEST, command, run_process
+from support import ROOT, TEST, TRAIN, command, run_process
+
+from dptk.runtime.jit import is_switched_on
 
 pytestmark = pytest.mark.slow
 
@@ -60,6 +62,19 @@ def test_damaged_entries_are_compiled_again(warm_cache, model, expected):
     assert run_process("parse", model, TEST, env=environment(warm_cache)).stdout == expected
     repaired = {name for name, content in snapshot(warm_cache).items() if content != damaged[name]}
     assert repaired == {truncated.name, emptied.name, flipped.name, swapped.name}
+
+
+def test_unrolled_templates_are_kept_and_repaired(dptk, warm_cache, model):
+    def parse():
+        assert run_process("parse", model, TRAIN, env=environment(warm_cache)).stdout == expected
+        return {path: path.stat().st_ino for path in warm_cache.glob("kernels/*.generated")}
+
+    expected = dptk("parse", model, TRAIN).stdout_bytes
+    made = parse()
+    assert bool(made) != is_switched_on("BOUNDSCHECK") and parse() == made
+    for path in made:
+        path.write_bytes(path.read_bytes()[:-9])
+    assert all(inode != made[path] for path, inode in parse().items())
 
 
 def test_an_edit_to_a_callee_in_another_file_is_noticed(warm_cache, model, expected, tmp_path):

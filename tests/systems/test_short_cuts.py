@@ -1,4 +1,4 @@
-"""What makes long inputs quick changes no result: unrolled templates, levels, large batches and a single search."""
+"""Unrolled templates, levels, large batches and a single search change no result, and a gap changes only the parse."""
 
 import numpy as np
 import pytest
@@ -81,6 +81,39 @@ def test_one_search_gives_the_heads_and_marginals_or_forests_of_two(name):
 def test_writing_forests_changes_no_parse(dptk, tmp_path, name):
     command = "parse", RELEASED / f"{name}-1.model", TEST
     assert dptk(*command, "--forest", tmp_path / "forests").stdout == dptk(*command).stdout
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", BEAMS)
+def test_a_gap_narrows_the_parse_but_not_the_lists_or_forests(dptk, tmp_path, name):
+    def parse(*options):
+        return dptk("parse", RELEASED / f"{name}-1.model", TEST, *options).stdout
+
+    def heads(text):
+        return read_text(text).heads.tolist()
+
+    narrow = parse(gap := "--set=search.max_gap=5")
+    assert narrow != parse() and heads(parse(gap, "--confidence")) == heads(narrow)
+    assert parse(gap, "--kbest=3") == parse("--kbest=3")
+    assert parse(gap, "--forest", tmp_path / "narrow") == narrow
+    parse("--forest", tmp_path / "whole")
+    assert (tmp_path / "narrow").read_bytes() == (tmp_path / "whole").read_bytes()
+
+
+def test_further_training_scales_the_gap_with_the_weights(model):
+    finder, corpus = ModelFile.read(model).load().system.finder, Reader().read([TEST])
+    finder.parser.max_gap = 20.0
+    before = finder.parse(corpus)
+    finder.start_from(finder.weights, np.float32(8))
+    assert finder.parse(corpus).tolist() == before.tolist()
+
+
+@pytest.mark.parametrize("with_pauses", [False, True])
+def test_the_large_blocks_of_a_file_end_with_sentences(monkeypatch, with_pauses):
+    monkeypatch.setattr(source, "CHUNK_BYTES", 2000)
+    monkeypatch.setattr(source, "_first_bytes", lambda stream: b"")
+    blocks = list(source.read_blocks(str(TRAIN), None, with_pauses=with_pauses, grows=True))
+    assert len(blocks) > 10 and all(block.endswith(b"\n\n") for block in blocks)
 
 
 def test_batches_grow_and_lose_nothing(monkeypatch):

@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -126,6 +127,33 @@ def test_unbounded_search_equals_exhaustive_search(system, templates):
             assert score == scores[heads] == max(scores.values())
             state_counts.append(states)
         assert state_counts[0] < state_counts[1] or length < 6
+
+
+def plain_beam_search(system, templates, corpus, weights, beam, max_gap):
+    """Return the scores that are kept at each step, found by ranking the starts of all derivations."""
+    whole = new_parser(system, templates, 60_000, merge=False)
+    whole.parse(corpus, weights, chart := whole.new_chart(corpus.longest, 60_000))
+    kept, scores = [0], []
+    for step in range(1, interface.step_count(system, corpus.longest) + 1):
+        states = [k for k in range(*chart.step_starts[step : step + 2]) if chart.states[k]["source"] in kept]
+        kept = [k for k in states[:beam] if chart.states[k]["prefix"] >= chart.states[states[0]]["prefix"] - max_gap]
+        scores.append(chart.states[kept]["prefix"].tolist())
+    return scores
+
+
+@pytest.mark.parametrize("max_gap", [0, 3000, 9000, None])
+def test_the_gap_drops_exactly_the_states_that_trail_by_more(max_gap):
+    system, templates, sizes = ArcStandard(False, True), TEMPLATE_SETS["paper"], set()
+    search = BeamConfig(beam=5, merge=False, max_gap=max_gap)
+    parser = BeamParser(system, LAYOUT, ShiftReduceFeatures(templates=templates), search, [Column.FORM, Column.UPOS])
+    for seed in range(5):
+        corpus = read_text(conllu_text([0] * 6, list("abcdef"), list("UVWXYZ")))
+        weights = random_problem(seed, 1)[1]
+        parser.parse(corpus, weights, chart := parser.parsing_chart(6))
+        found = [chart.states[first:last]["prefix"].tolist() for first, last in pairwise(chart.step_starts[1:])]
+        assert found == plain_beam_search(system, templates, corpus, weights, 5, np.inf if max_gap is None else max_gap)
+        sizes |= set(map(len, found))
+    assert max(sizes) == 1 if max_gap == 0 else max(sizes) > 1
 
 
 @pytest.mark.parametrize("system", SYSTEMS)
