@@ -128,7 +128,7 @@ def train(
     if output is None:
         with gathered(resolved, job, materials) as (job, data):
             return Model(Pipeline.train(resolved, job), data)
-    to = Destination(os.fspath(output), resume, force)
+    to = Destination(os.fspath(output), resume, force, settings=Settings() if start else own)
     if to.is_stream:
         raise ConfigError("not a file; leave out output, and call the model's save", to.path)
     train_to_file(resolved, job, to, materials)

@@ -86,7 +86,8 @@ def train(
         raise ConfigError("no training data; give --train FILE")
     if not output:
         raise ConfigError("no model file; give -o MODEL")
-    job, to = TrainingJob(train_files, dev_files, run.reader(), run.threads), Destination(output, resume, force)
+    job = TrainingJob(train_files, dev_files, run.reader(), run.threads)
+    to = Destination(output, resume, force, settings=Settings() if start else run.defaults | overrides)
     if checkpoint_interval is not None:
         to = to._replace(interval=checkpoint_interval)
     compile_ahead("train", config.system, run.threads)

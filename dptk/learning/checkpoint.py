@@ -88,6 +88,14 @@ class Checkpoint:
     def has_work(self) -> bool:
         return any(self.folder.glob("*.stage"))
 
+    def stored_origin(self) -> Origin | None:
+        """Return the origin of the first file in the folder that this dptk can read."""
+        with suppress(NewerFormatError):
+            for path in sorted(self.folder.glob("*.stage")):
+                if found := self._read(path):
+                    return found[0]["origin"]
+        return None
+
     def conflict(self) -> str:
         """Return why this training run cannot use the files in the folder, or "" if it can."""
         for path in sorted(self.folder.glob("*.stage")):

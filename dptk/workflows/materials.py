@@ -17,6 +17,7 @@ from dptk.systems.protocol import Parser, TrainingJob
 from dptk.systems.registry import model_class
 from dptk.tagging.user_lexicon import UserLexicon
 from dptk.workflows.origin import read_ahead
+from dptk.workflows.revisions import MARK
 from dptk.workflows.teaching import Teaching, annotate_texts, write_lessons
 
 
@@ -58,4 +59,4 @@ def gathered(
             job.reader.read([*job.train, *job.dev])  # a fault in the treebank should not wait for the teacher
             scratch = Path(stack.enter_context(TemporaryDirectory(prefix="dptk-")))
             job, data["teacher"] = _with_teacher(config, job, teaching, scratch)
-        yield job, data
+        yield job, data | MARK

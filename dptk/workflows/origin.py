@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from dptk.config.schema import SystemConfig
-from dptk.config.settings import Settings, dotted
+from dptk.config.settings import Key, Settings, dotted
 from dptk.formats.reading import HeldFile, Reader
 from dptk.formats.record import Kind
 from dptk.runtime.errors import ConfigError
@@ -54,20 +54,28 @@ def origin_of(config: SystemConfig, data: Mapping[str, str]) -> dict[str, Any]:
     return {"config": config.model_dump(mode="json"), "data": data}
 
 
+def other_data(own: Mapping[str, Any], other: Mapping[str, Any]) -> str:
+    """Name the first kind of data in which the other origin differs, if there is one."""
+    return next((name for part, name in _DATA.items() if own["data"].get(part) != other.get("data", {}).get(part)), "")
+
+
+def differing_keys(own: dict[str, Any], other: dict[str, Any]) -> list[Key]:
+    ours, theirs = dict(Settings(own).leaves()), dict(Settings(other).leaves())
+    return [key for key in ours | theirs if ours.get(key) != theirs.get(key)]
+
+
 def difference(own: Mapping[str, Any], other: Mapping[str, Any]) -> str:
     """Say how the other origin differs, in words that follow "made with". Say nothing if they are the same."""
-    for part, name in _DATA.items():
-        if own["data"].get(part) != other.get("data", {}).get(part):
-            return name
+    if name := other_data(own, other):
+        return name
     try:  # validating adds the keys that dptk has gained since
         config = system_config(Settings(other["config"])).model_dump(mode="json")
     except ConfigError:
         return "settings that this dptk lacks"
     if json.dumps(config) == json.dumps(own["config"]):  # order counts, as for an ensemble's members
         return ""
-    ours, theirs = dict(Settings(own["config"]).leaves()), dict(Settings(config).leaves())
-    key = next((key for key in ours | theirs if ours.get(key) != theirs.get(key)), None)
+    key = next(iter(differing_keys(own["config"], config)), None)
     if key is None:
         return "the same keys in another order"
-    value = theirs.get(key)
+    value = dict(Settings(config).leaves()).get(key)
     return f"another '{dotted(key)}'" + (f" ({value})" if isinstance(value, int | float | str) else "")

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from dptk.config.schema import SystemConfig
+from dptk.config.settings import Settings
 from dptk.learning.checkpoint import DEFAULT_INTERVAL, Checkpoint
 from dptk.learning.locks import Turn
 from dptk.learning.stages import checkpointing
@@ -18,11 +19,12 @@ from dptk.runtime.errors import ConfigError, DataError
 from dptk.systems.model_file import ModelFile, save_model
 from dptk.systems.pipeline import Pipeline
 from dptk.systems.protocol import TrainingJob
-from dptk.systems.registry import fold_count
+from dptk.systems.registry import fold_count, system_config
 from dptk.workflows.materials import Materials, gathered
 from dptk.workflows.origin import difference, origin_of
+from dptk.workflows.revisions import is_earlier_version
 
-_NOTHING = Materials()
+_NOTHING, _NO_SETTINGS = Materials(), Settings()
 
 
 class Destination(NamedTuple):
@@ -30,6 +32,7 @@ class Destination(NamedTuple):
     resume: bool = False
     force: bool = False
     interval: float = DEFAULT_INTERVAL
+    settings: Settings = _NO_SETTINGS  # that the config was made from, which tell a preset's keys from the user's
 
     @property
     def is_stream(self) -> bool:
@@ -41,6 +44,21 @@ class Destination(NamedTuple):
 
     def checkpoint(self, origin: Mapping[str, Any]) -> Checkpoint:
         return Checkpoint(Path(f"{self.file}.checkpoint"), origin, partial(difference, origin), self.interval)
+
+
+def _as_begun(config: SystemConfig, data: Mapping[str, str], to: Destination) -> tuple[SystemConfig, Mapping[str, str]]:
+    """Return the config and checksums to train with, which are those of any work to resume from an earlier preset."""
+    own = origin_of(config, data)
+    if to.is_stream or (to.force and not to.resume):
+        return config, data
+    stored = to.checkpoint(own).stored_origin()
+    if stored is None and to.file.is_file() and not to.force:
+        with suppress(DataError):
+            stored = ModelFile.read(to.path).header
+    if stored is None or not is_earlier_version(stored, own, to.settings):
+        return config, data
+    log.warning(f"{to.path}: begun with an earlier version of the preset, whose config it keeps; --force starts afresh")
+    return system_config(Settings(stored["config"])), stored["data"]
 
 
 def _is_finished(to: Destination, origin: Mapping[str, Any] | None) -> bool:
@@ -77,10 +95,10 @@ def train_to_file(config: SystemConfig, job: TrainingJob, to: Destination, mater
     if not (to.resume or to.is_stream):
         _is_finished(to, None)  # refuse before reading
     with gathered(config, job, materials) as (job, data):
-        return _train(config, job, data, to)
+        return _train(*_as_begun(config, data, to), job, to)
 
 
-def _train(config: SystemConfig, job: TrainingJob, data: Mapping[str, str], to: Destination) -> bool:
+def _train(config: SystemConfig, data: Mapping[str, str], job: TrainingJob, to: Destination) -> bool:
     if to.is_stream:
         if to.resume:
             log.warning(f"{to.path}: not a file, so it has no checkpoint to resume from")
@@ -128,7 +146,8 @@ def train_fold(
     if to.is_stream:
         raise ConfigError("not a file, so it has no checkpoint to hold a fold; give -o MODEL", to.path)
     with gathered(config, job, materials) as (job, data):
-        checkpoint = to.checkpoint(origin_of(config, data))
+        config, checksums = _as_begun(config, data, to._replace(resume=True, force=True))  # whatever the model file
+        checkpoint = to.checkpoint(origin_of(config, checksums))
         with Turn(checkpoint.folder) as turn:
             turn.take()
             _take_over(checkpoint, turn, to._replace(resume=True))

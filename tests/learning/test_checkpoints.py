@@ -22,6 +22,7 @@ from dptk.learning.locks import Turn
 from dptk.learning.stages import checkpointing, run_stage
 from dptk.runtime.container import write_container
 from dptk.systems.registry import fold_count, system_config
+from dptk.workflows import materials
 
 pytestmark = pytest.mark.slow
 
@@ -120,6 +121,42 @@ def test_every_system_goes_on_from_any_save_and_repeats_none(dptk, unbroken, out
         saved += names
     assert saved == expected
     assert out.read_bytes() == unbroken(preset) and not folder_of(out).exists()
+
+
+EARLIER = "--set=search.beam=4", "--set=search.max_gap=null", "--set=tokeniser=null"
+
+
+@pytest.fixture
+def begun_earlier(dptk, out):
+    """Stop a training that a dptk with another `balanced` began, and return the bytes that it would have written."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(materials, "MARK", {})
+        dptk(*arguments(out.with_name("whole"), *EARLIER))
+        with ctrl_c_after(1, "main"):
+            dptk(*arguments(out, *EAGER, *EARLIER), status=130)
+    return out.with_name("whole").read_bytes()
+
+
+def test_a_training_keeps_the_version_of_the_preset_that_it_began_with(dptk, out, begun_earlier):
+    for chosen in ("--set=search.beam=6", "--set=train.margin=9", "--seed=2"):
+        assert "made with another" in dptk(*arguments(out, chosen), status=2).stderr
+    assert "other training data" in dptk(*arguments(out, data=TRAIN), status=2).stderr
+    with ctrl_c_after(1):
+        assert "earlier version of the preset" in dptk(*arguments(out, *EAGER), status=130).stderr
+    assert "epoch 1/3" not in dptk(*arguments(out, "--resume")).stderr
+    assert out.read_bytes() == begun_earlier
+    assert "already trained" in dptk(*arguments(out, "--resume")).stderr
+
+
+def test_force_alone_takes_the_present_version_of_the_preset(dptk, out, begun_earlier, unbroken):
+    dptk(*arguments(out, "--force"))
+    assert out.read_bytes() == unbroken() != begun_earlier
+
+
+def test_a_checkpoint_of_the_present_version_must_have_the_same_config(dptk, out):
+    with ctrl_c_after(1):
+        dptk(*arguments(out, *EAGER, *EARLIER), status=130)
+    assert "made with another" in dptk(*arguments(out), status=2).stderr
 
 
 def test_an_epoch_goes_on_from_its_middle(dptk, out, write):
