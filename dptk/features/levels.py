@@ -11,6 +11,7 @@ import numpy as np
 
 from dptk.features.weights import Packed, Tensors
 from dptk.runtime.arrays import Floats, Shorts
+from dptk.runtime.jit import inline
 
 EXACT_ROWS = 512  # a float32 holds the sum of so many levels exactly
 
@@ -59,3 +60,8 @@ def floats_or_levels(table: Table, most_rows: int = 0) -> tuple[Floats, Levels]:
 def in_use(floats: Floats, levels: Levels) -> Floats | Shorts:
     """Return the form of a table that a kernel reads."""
     return levels.values if len(levels.values) else floats
+
+
+@inline
+def table_length(floats: Floats, levels: Levels) -> int:
+    return max(len(floats), len(levels.values))

@@ -8,7 +8,7 @@ from pydantic import Field
 from dptk.config.schema import Section
 from dptk.corpus.corpus import Column, Corpus
 from dptk.corpus.partial_trees import projective_part
-from dptk.features.levels import Levels, Table, floats_or_levels
+from dptk.features.levels import Levels, Table, floats_or_levels, table_length
 from dptk.features.weights import table_size
 from dptk.forest.batch import Forests
 from dptk.forest.queries import tree_forests
@@ -49,7 +49,7 @@ class LengthConfig(Section):
 def _parse(batch: Batch, weights: Floats, levels: Levels, heads: Ints) -> None:
     bounds = batch.words.bounds
     for sentence in range(len(bounds) - 1):
-        factors = sentence_factors(batch.program, batch.words, sentence, max(len(weights), len(levels.values)))
+        factors = sentence_factors(batch.program, batch.words, sentence, table_length(weights, levels))
         parts = list_parts(candidate_matrix(batch.candidates, bounds, sentence), batch.factorisation)
         scores = score_by_levels(factors, parts, weights, levels)
         decode(parts, scores, batch.trees, heads[bounds[sentence] : bounds[sentence + 1]])

@@ -12,7 +12,7 @@ import numpy as np
 from pydantic import Field
 
 from dptk.corpus.corpus import Column, Corpus
-from dptk.features.levels import Levels, Table, floats_of, floats_or_levels
+from dptk.features.levels import Levels, Table, floats_of, floats_or_levels, table_length
 from dptk.features.weights import table_size
 from dptk.graph.candidates import Candidates, candidate_matrix
 from dptk.graph.first_order import best_projective_tree
@@ -85,7 +85,7 @@ def _keep_probable(marginals: Doubles, threshold: float, max_heads: int, allowed
 def _prune(batch: _Batch, levels: Levels, threshold: float, max_heads: int, candidates: Candidates) -> None:
     for sentence in range(len(batch.words.bounds) - 1):
         allowed = candidate_matrix(candidates, batch.words.bounds, sentence)
-        factors = sentence_factors(batch.program, batch.words, sentence, max(len(batch.weights), len(levels.values)))
+        factors = sentence_factors(batch.program, batch.words, sentence, table_length(batch.weights, levels))
         parts = list_parts(allowed, wide(FIRST_ORDER))
         matrix = arc_matrix(parts, score_by_levels(factors, parts, batch.weights, levels))
         _keep_probable(arc_marginals(matrix, batch.trees, 2 - np.log(threshold))[0], threshold, max_heads, allowed)

@@ -13,7 +13,7 @@ from dptk.formats.conll.reader import PAUSE, read_conll
 from dptk.formats.tables.layout import SKIPPED, STANDARD, Layout, column_names, item_value
 from dptk.runtime.errors import DataError
 
-Text = TypeVar("Text", bytes, memoryview)
+Text = TypeVar("Text", bound=bytes | memoryview)
 _HEADER = re.compile(rb"^# *global\.columns *=(.*)\n", re.MULTILINE | re.IGNORECASE)
 _ANY_CASE = b"lobal.columns", b"LOBAL.COL", b"lobal.Col"
 

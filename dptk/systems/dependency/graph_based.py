@@ -106,16 +106,17 @@ class GraphFinder(HashedFinder):
         train, seed = self.config.train, self.config.seed
         return GraphLearner(self.parser, data.corpus, data.heads, candidates, train, seed, self.start)
 
-    def keeping_heads(self) -> "GraphFinder":
+    def _copy(self) -> "GraphFinder":
         finder = copy(self)
         finder.parser = copy(self.parser)
-        finder.parser.keeps_heads = True
+        return finder
+
+    def keeping_heads(self) -> "GraphFinder":
+        (finder := self._copy()).parser.keeps_heads = True
         return finder
 
     def narrowed(self) -> "GraphFinder":
-        finder = copy(self)
-        finder.parser = copy(self.parser)
-        finder.parser.is_narrowed = True
+        (finder := self._copy()).parser.is_narrowed = True
         return finder
 
     def parse(self, corpus: Corpus) -> Ints:
