@@ -187,7 +187,7 @@ def test_real_signals_at_random_moments_change_nothing(dptk, unbroken, out):
     ("options", "cause"),
     [
         (("--resume", "--seed", 2), "another 'seed' (1)"),
-        (("--set", "search.beam=2"), "another 'search.beam' (4)"),
+        (("--set", "search.beam=2"), "another 'search.beam' (6)"),
         (("--resume", "--train", TEST), "other training data"),
         (("--resume", "--dev", DEV), "other dev data"),
     ],
