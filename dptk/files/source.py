@@ -5,6 +5,7 @@ import codecs
 import gzip
 import lzma
 import os
+import stat
 import sys
 import zlib
 from collections.abc import Iterable, Iterator
@@ -64,13 +65,19 @@ class _Rewound:
     def blocks_and_pauses(self, sizes: Iterator[int]) -> Iterator[bytes]:
         return blocks_and_pauses(self._start, self._rest, sizes)
 
+    @property
+    def is_file(self) -> bool:
+        """Tell whether this is a plain file. On some systems, pipes and terminals also claim that they can seek."""
+        try:
+            return stat.S_ISREG(os.fstat(self._rest.fileno()).st_mode)
+        except OSError:  # a stream in memory
+            return False
+
     def to_blank_line(self, size: int) -> int:
-        """Return a size of about this much for the next block, so that it ends with a sentence if it is in a file.
+        """Return a size of about this much for the next block, so that it ends with a sentence.
 
         Nothing is then left over for the next block, which would have to be copied to be joined to it.
         """
-        if not self._rest.seekable():
-            return size
         here = self._rest.tell()
         self._rest.seek(here + size)
         ahead = self._rest.read(_LOOK_AHEAD)
@@ -126,7 +133,7 @@ def starts_with(path: str, magic: bytes) -> bool:
 def _blocks(path: str, with_pauses: bool, grows: bool) -> Iterator[bytes]:
     sizes: Iterator[int] = (CHUNK_BYTES << min(k // _BLOCKS_OF_A_SIZE, _DOUBLINGS * grows) for k in count())
     with open_bytes(path) as stream:
-        if grows and isinstance(stream, _Rewound):
+        if grows and isinstance(stream, _Rewound) and stream.is_file:
             sizes = map(stream.to_blank_line, sizes)
         if with_pauses and isinstance(stream, _Rewound):
             yield from stream.blocks_and_pauses(sizes)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from dptk import __version__
+from dptk.config.revisions import is_older, with_earlier_search
 from dptk.config.schema import SystemConfig
 from dptk.config.settings import Settings, dotted
 from dptk.features.weights import Tensors
@@ -53,7 +54,7 @@ class ModelFile:
         """
         own = Settings(self.config.model_dump(mode="json"))
         changeable = (*model_class(self.config.system).parse_time_keys, *more)
-        changes = defaults | overrides
+        changes = (with_earlier_search(defaults) if is_older(self.header) else defaults) | overrides
         (own | changes).validate(type(self.config))
         keys = [key for key, _ in changes.leaves() if {key[0], dotted(key), *set(key) & set(more)} & set(changeable)]
         trained = dict(own.leaves())

@@ -7,6 +7,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple, cast
 
+from dptk.config.revisions import MARK
 from dptk.config.schema import SystemConfig
 from dptk.formats.lexicon import read_lexicon
 from dptk.formats.record import Kind
@@ -17,7 +18,6 @@ from dptk.systems.protocol import Parser, TrainingJob
 from dptk.systems.registry import model_class
 from dptk.tagging.user_lexicon import UserLexicon
 from dptk.workflows.origin import read_ahead
-from dptk.workflows.revisions import MARK
 from dptk.workflows.teaching import Teaching, annotate_texts, write_lessons
 
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from dptk.config.revisions import are_revisions, is_older
 from dptk.config.schema import SystemConfig
 from dptk.config.settings import Key, Settings, dotted
 from dptk.formats.reading import HeldFile, Reader
@@ -54,19 +55,19 @@ def origin_of(config: SystemConfig, data: Mapping[str, str]) -> dict[str, Any]:
     return {"config": config.model_dump(mode="json"), "data": data}
 
 
-def other_data(own: Mapping[str, Any], other: Mapping[str, Any]) -> str:
+def _other_data(own: Mapping[str, Any], other: Mapping[str, Any]) -> str:
     """Name the first kind of data in which the other origin differs, if there is one."""
     return next((name for part, name in _DATA.items() if own["data"].get(part) != other.get("data", {}).get(part)), "")
 
 
-def differing_keys(own: dict[str, Any], other: dict[str, Any]) -> list[Key]:
+def _differing_keys(own: dict[str, Any], other: dict[str, Any]) -> list[Key]:
     ours, theirs = dict(Settings(own).leaves()), dict(Settings(other).leaves())
     return [key for key in ours | theirs if ours.get(key) != theirs.get(key)]
 
 
 def difference(own: Mapping[str, Any], other: Mapping[str, Any]) -> str:
     """Say how the other origin differs, in words that follow "made with". Say nothing if they are the same."""
-    if name := other_data(own, other):
+    if name := _other_data(own, other):
         return name
     try:  # validating adds the keys that dptk has gained since
         config = system_config(Settings(other["config"])).model_dump(mode="json")
@@ -74,8 +75,20 @@ def difference(own: Mapping[str, Any], other: Mapping[str, Any]) -> str:
         return "settings that this dptk lacks"
     if json.dumps(config) == json.dumps(own["config"]):  # order counts, as for an ensemble's members
         return ""
-    key = next(iter(differing_keys(own["config"], config)), None)
+    key = next(iter(_differing_keys(own["config"], config)), None)
     if key is None:
         return "the same keys in another order"
     value = dict(Settings(config).leaves()).get(key)
     return f"another '{dotted(key)}'" + (f" ({value})" if isinstance(value, int | float | str) else "")
+
+
+def earlier_config(own: Mapping[str, Any], other: Mapping[str, Any], settings: Settings) -> SystemConfig | None:
+    """Return the other origin's config, if it differs only by what dptk has since changed in this run's presets."""
+    if not is_older(other) or _other_data(own, other):
+        return None
+    try:
+        config = system_config(Settings(other["config"]))
+    except ConfigError:
+        return None
+    keys = _differing_keys(own["config"], config.model_dump(mode="json"))
+    return config if keys and are_revisions(keys, settings) else None

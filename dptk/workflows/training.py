@@ -19,10 +19,9 @@ from dptk.runtime.errors import ConfigError, DataError
 from dptk.systems.model_file import ModelFile, save_model
 from dptk.systems.pipeline import Pipeline
 from dptk.systems.protocol import TrainingJob
-from dptk.systems.registry import fold_count, system_config
+from dptk.systems.registry import fold_count
 from dptk.workflows.materials import Materials, gathered
-from dptk.workflows.origin import difference, origin_of
-from dptk.workflows.revisions import is_earlier_version
+from dptk.workflows.origin import difference, earlier_config, origin_of
 
 _NOTHING, _NO_SETTINGS = Materials(), Settings()
 
@@ -55,10 +54,10 @@ def _as_begun(config: SystemConfig, data: Mapping[str, str], to: Destination) ->
     if stored is None and to.file.is_file() and not to.force:
         with suppress(DataError):
             stored = ModelFile.read(to.path).header
-    if stored is None or not is_earlier_version(stored, own, to.settings):
+    if stored is None or not (earlier := earlier_config(own, stored, to.settings)):
         return config, data
     log.warning(f"{to.path}: begun with an earlier version of the preset, whose config it keeps; --force starts afresh")
-    return system_config(Settings(stored["config"])), stored["data"]
+    return earlier, stored["data"]
 
 
 def _is_finished(to: Destination, origin: Mapping[str, Any] | None) -> bool:

@@ -3,7 +3,7 @@
 import shutil
 
 import pytest
-from support import ROOT
+from support import ROOT, TEST
 
 RELEASED = ROOT / "tests" / "released"
 SYSTEMS = (
@@ -16,6 +16,15 @@ SYSTEMS = (
 def test_a_released_model_parses_as_it_did(dptk, name):
     parsed = dptk("parse", RELEASED / f"{name}-1.model", RELEASED / "input.conllu").stdout_bytes
     assert parsed == (RELEASED / f"{name}-1.conllu").read_bytes()
+
+
+def test_a_released_model_parses_as_it_did_when_given_its_preset_which_has_changed(dptk, write):
+    def parse(*options):
+        return dptk("parse", RELEASED / "fast-1.model", TEST, *options).stdout
+
+    assert parse("-c", write("own.yaml", "extends: fast")) == parse("--set=search.beam=2")
+    wider = parse("-c", write("wider.yaml", "{extends: fast, search: {beam: 3}}"))
+    assert wider == parse("--set=search.beam=3") != parse("--set=search.beam=2")
 
 
 def test_a_released_ensemble_with_a_mirrored_member_parses_as_it_did(dptk):
