@@ -8,7 +8,7 @@ from support import ROOT, TEST
 RELEASED = ROOT / "tests" / "released"
 SYSTEMS = (
     *("fast", "tagger", "top-down", "arc-eager", "arc-eager-table", "stack-swap", "sequence"),
-    *("mst", "eisner3", "rerank-stacked", "rerank-variational", "ensemble"),
+    *("mst", "eisner3", "rerank-stacked", "rerank-variational", "ensemble", "fast-gap"),
 )
 
 
