@@ -60,6 +60,14 @@ def _other_data(own: Mapping[str, Any], other: Mapping[str, Any]) -> str:
     return next((name for part, name in _DATA.items() if own["data"].get(part) != other.get("data", {}).get(part)), "")
 
 
+def _config_of(origin: Mapping[str, Any]) -> SystemConfig | None:
+    """Return a stored origin's config with the keys that dptk has gained since, or None if this dptk cannot read it."""
+    try:
+        return system_config(Settings(origin["config"]))
+    except ConfigError:
+        return None
+
+
 def _differing_keys(own: dict[str, Any], other: dict[str, Any]) -> list[Key]:
     ours, theirs = dict(Settings(own).leaves()), dict(Settings(other).leaves())
     return [key for key in ours | theirs if ours.get(key) != theirs.get(key)]
@@ -69,10 +77,9 @@ def difference(own: Mapping[str, Any], other: Mapping[str, Any]) -> str:
     """Say how the other origin differs, in words that follow "made with". Say nothing if they are the same."""
     if name := _other_data(own, other):
         return name
-    try:  # validating adds the keys that dptk has gained since
-        config = system_config(Settings(other["config"])).model_dump(mode="json")
-    except ConfigError:
+    if (stored := _config_of(other)) is None:
         return "settings that this dptk lacks"
+    config = stored.model_dump(mode="json")
     if json.dumps(config) == json.dumps(own["config"]):  # order counts, as for an ensemble's members
         return ""
     key = next(iter(_differing_keys(own["config"], config)), None)
@@ -84,11 +91,7 @@ def difference(own: Mapping[str, Any], other: Mapping[str, Any]) -> str:
 
 def earlier_config(own: Mapping[str, Any], other: Mapping[str, Any], settings: Settings) -> SystemConfig | None:
     """Return the other origin's config, if it differs only by what dptk has since changed in this run's presets."""
-    if not is_older(other) or _other_data(own, other):
-        return None
-    try:
-        config = system_config(Settings(other["config"]))
-    except ConfigError:
+    if not is_older(other) or _other_data(own, other) or (config := _config_of(other)) is None:
         return None
     keys = _differing_keys(own["config"], config.model_dump(mode="json"))
     return config if keys and are_revisions(keys, settings) else None
