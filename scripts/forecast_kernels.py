@@ -1,4 +1,4 @@
-"""Print the forecast of the kernels that training and parsing with `balanced` need, as `dptk/workflows/` keeps it."""
+"""Print the forecast of the kernels that training and parsing with `balanced` need, as `dptk/runtime/` keeps it."""
 
 import json
 import subprocess
@@ -14,14 +14,13 @@ SLOWEST_PACKAGES = "transition", "labelling"
 def record(arguments: list[str]) -> None:
     """Run a command, and print each kernel that it loads."""
     from dptk.cli.main import dptk
-    from dptk.runtime import jit
-    from dptk.runtime.forecast import encoded
+    from dptk.runtime import forecast
 
-    def noting(function, signature, find=jit.machine_code):  # type: ignore[no-untyped-def]
-        print(json.dumps([f"{function.__module__}:{function.__name__}", encoded(signature)]))
-        return find(function, signature)
+    def noting(backend, function, signature, find=forecast.code):  # type: ignore[no-untyped-def]
+        print(json.dumps([f"{function.__module__}:{function.__name__}", forecast.encoded(signature)]))
+        return find(backend, function, signature)
 
-    jit.machine_code = noting
+    forecast.code = noting
     dptk([*arguments, "--threads=1", "--quiet"])
 
 

@@ -9,10 +9,15 @@ from functools import cache
 from pathlib import Path
 
 from dptk.formats.reading import Reader
+from dptk.runtime.backends import with_fall_back
 
 ROOT = Path(__file__).parents[1]
 SAMPLE = ROOT / "data-samples" / "english"
 TRAIN, DEV, TEST = (SAMPLE / f"{part}.conllu" for part in ("train", "dev", "test"))
+
+
+def is_native():
+    return with_fall_back(lambda backend: backend.name) == "native"
 
 
 def command(*arguments):

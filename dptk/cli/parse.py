@@ -43,17 +43,17 @@ def parse(
     """Parse files, folders or stdin with a trained model."""
     from dptk.files.shards import Shard
     from dptk.formats.lexicon import read_lexicon
+    from dptk.runtime.forecast import compile_ahead
     from dptk.systems.model_file import ModelFile
     from dptk.systems.predictions import Extras
     from dptk.tagging.user_lexicon import UserLexicon
-    from dptk.workflows.forecasting import compile_ahead
     from dptk.workflows.outputs import write_outputs
     from dptk.workflows.parsing import parse_files
 
     if forest and forest == output != "-":
         raise ConfigError("--forest and -o name the same file; give two", forest)
     file, reader = ModelFile.read(model_path), replace(run.reader(), offsets=offsets)
-    compile_ahead("parse-prose" if reader.format == "prose" else "parse", file.config.system, run.threads)
+    compile_ahead(f"parse{'-prose' * (reader.format == 'prose')} {file.config.system}", run.threads)
     model = file.load(run.defaults, run.overrides)
     del file  # its arrays are no longer needed
     if lexicon:

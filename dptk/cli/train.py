@@ -61,10 +61,10 @@ def train(
     """Train a model. CONFIG is a YAML file or a preset (`dptk info` lists them)."""
     from dptk.config.settings import Settings
     from dptk.runtime.console import log
+    from dptk.runtime.forecast import compile_ahead
     from dptk.systems.model_file import ModelFile
     from dptk.systems.protocol import TrainingJob
     from dptk.systems.registry import system_config
-    from dptk.workflows.forecasting import compile_ahead
     from dptk.workflows.materials import Materials
     from dptk.workflows.teaching import Teaching
     from dptk.workflows.training import Destination, train_fold, train_to_file
@@ -90,7 +90,7 @@ def train(
     to = Destination(output, resume, force, settings=Settings() if start else run.defaults | overrides)
     if checkpoint_interval is not None:
         to = to._replace(interval=checkpoint_interval)
-    compile_ahead("train", config.system, run.threads)
+    compile_ahead(f"train {config.system}", run.threads)
     if fold is not None:
         written = f"fold {fold} to {train_fold(config, job, to, fold, materials)}"
     elif train_to_file(config, job, to, materials):

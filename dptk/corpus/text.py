@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dptk.runtime.arrays import Bytes, Flags, Hashes, Ints
+from dptk.runtime.hash_table import scramble
 from dptk.runtime.intrinsics import move_items
 from dptk.runtime.jit import inline, kernel, natural, wide
 
@@ -12,22 +13,12 @@ _UNDERSCORE = ord("_")
 # Models depend on these constants: changing one changes the model format.
 HASH_START = np.uint64(0xCBF29CE484222325)
 _FNV_PRIME = np.uint64(0x100000001B3)
-SCRAMBLE_SHIFTS = _FIRST_SHIFT, _SECOND_SHIFT, _LAST_SHIFT = tuple(map(np.uint64, (30, 27, 31)))
-SCRAMBLE_FACTORS = _FIRST_FACTOR, _SECOND_FACTOR = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
 
 @inline
 def hash_step(state: np.uint64, unit: int) -> np.uint64:
     """Mix one byte or character into the state of an FNV-1a hash."""
     return (state ^ np.uint64(unit)) * _FNV_PRIME
-
-
-@inline
-def scramble(value: np.uint64) -> np.uint64:
-    """Mix the bits with the SplitMix64 finaliser, so that each input bit affects every output bit."""
-    value = (value ^ (value >> _FIRST_SHIFT)) * _FIRST_FACTOR
-    value = (value ^ (value >> _SECOND_SHIFT)) * _SECOND_FACTOR
-    return value ^ (value >> _LAST_SHIFT)
 
 
 @inline

@@ -10,8 +10,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from dptk.corpus.corpus import Column, Corpus
-from dptk.corpus.text import HASH_START, hash_bytes, hash_column, hash_step, scramble
+from dptk.corpus.text import HASH_START, hash_bytes, hash_column, hash_step
 from dptk.runtime.arrays import Bytes, Hashes, Ints, Longs, byte_array
+from dptk.runtime.hash_table import scramble
 from dptk.runtime.jit import helper, kernel, natural, wide
 
 ATTRIBUTE_NAMES = ("w", "n", "l", "t", "c", "x", "m", "m:Case", "prefix3", "suffix3", "shape")

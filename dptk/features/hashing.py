@@ -11,15 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dptk.corpus.text import scramble
 from dptk.features.attributes import TokenTable, hash_name
 from dptk.features.language import Atom, Slots, Template
 from dptk.runtime.arrays import Floats, Hashes, Ints, Rows, Shorts
-from dptk.runtime.hash_table import GOLDEN, HALF
-from dptk.runtime.intrinsics import call_unrolled, prefetch
+from dptk.runtime.backends import with_fall_back
+from dptk.runtime.hash_table import GOLDEN, HALF, scramble
+from dptk.runtime.intrinsics import CACHE_LINE, call_unrolled, can_call, prefetch
 from dptk.runtime.jit import helper, inline
 
-CACHE_LINE = 64  # bytes
+ENOUGH_WORDS = 1500  # for machine code to repay the hundredths of a second that making it takes
 
 
 class Program(NamedTuple):
@@ -31,7 +31,7 @@ class Program(NamedTuple):
     lefts: Rows  # [XOR]: its two operands, earlier in the vector
     rights: Rows
     outputs: Rows  # [template]: its place in the vector
-    address: int = 0  # of its own machine code, if `dptk.features.unrolling` has made it
+    address: int = 0  # of its own machine code, if `unrolled` has made it
     row_count: int = -1  # of the weight tables that this code serves
 
     def new_hashes(self) -> Hashes:
@@ -61,6 +61,15 @@ def compile_templates(
         rights=np.array([right for _, right in xors], np.uint32),
         outputs=np.array(outputs, np.uint32),
     )
+
+
+def unrolled(program: Program, words: int, weights: Floats | Shorts, width: int) -> Program:
+    """Return the program with machine code for tables like `weights`, if the back end can make it and it pays."""
+    if words < ENOUGH_WORDS:
+        return program
+    row_count = len(weights) - width
+    address = with_fall_back(lambda backend: backend.unroll(program, row_count, weights.itemsize, width))
+    return program._replace(address=address, row_count=row_count)
 
 
 @inline
@@ -104,7 +113,7 @@ def find_rows(
     program: Program, tokens: Hashes, state: Ints, hashes: Hashes, weights: Floats | Shorts, width: int, rows: Rows
 ) -> np.uint64:
     """Write each template's weight row, and return the state's signature. Machine code also starts to fetch them."""
-    if program.row_count == len(weights) - width:
+    if can_call(program.address) and program.row_count == len(weights) - width:
         return call_unrolled(program.address, tokens, state, weights, rows)
     return _interpret(program, tokens, state, hashes, len(weights) - width, rows)
 
@@ -116,7 +125,7 @@ def extract(
     """Write the rows of all features of `state`, start to fetch them whole, and return how many there are."""
     find_rows(program, tokens, state, hashes, weights, width, rows)
     stride = CACHE_LINE // weights.itemsize
-    for column in range(0, 0 if program.address else width + stride - 1, stride):
+    for column in range(0, 0 if can_call(program.address) else width + stride - 1, stride):
         for k in range(len(program.outputs)):
             prefetch(weights, rows[k] + min(column, width - 1))
     return len(program.outputs)

@@ -14,13 +14,13 @@ from safetensors import SafetensorError
 from safetensors.numpy import load, save
 
 from dptk.corpus.corpus import Corpus
-from dptk.corpus.text import scramble
 from dptk.files.source import Chunk, open_bytes, source_name, starts_with
 from dptk.forest.batch import Forests, graph_of
 from dptk.forest.hypergraph import EDGE, NO_LABEL, label_arc, node_count
 from dptk.formats.conll.reader import read_conll
 from dptk.runtime.arrays import Ints, offsets_of
 from dptk.runtime.errors import DataError
+from dptk.runtime.hash_table import scramble
 from dptk.runtime.jit import kernel
 
 MAGIC = b"dptk forest\n"

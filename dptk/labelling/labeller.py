@@ -11,10 +11,9 @@ from dptk.corpus.projectivity import lift_marks, lowered_heads
 from dptk.corpus.trees import NONE, Family
 from dptk.features.attributes import TokenTable
 from dptk.features.config import FeatureConfig
-from dptk.features.hashing import compile_templates
+from dptk.features.hashing import compile_templates, unrolled
 from dptk.features.language import Slots, Template, attributes_of
 from dptk.features.levels import Table, floats_or_levels, in_use
-from dptk.features.unrolling import unrolled
 from dptk.features.weights import table_size
 from dptk.labelling.clashes import Clashes
 from dptk.labelling.inventory import Inventory

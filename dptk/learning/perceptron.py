@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dptk.corpus.text import scramble
 from dptk.features.weights import Tensors, quantise
 from dptk.runtime.arrays import Doubles, Floats, Longs, Rows
+from dptk.runtime.hash_table import scramble
 from dptk.runtime.jit import helper, kernel
 
 

@@ -1,11 +1,14 @@
 """This module lets helper processes compile the kernels that a command will need, before it reaches them.
 
-A forecast file lists kernels with their signatures and their uses, the slowest to compile first. Helpers start when the
-command meets a kernel that the cache lacks. They only fill the cache, so a wrong forecast merely wastes time.
+The forecast lists kernels with their signatures and their uses, the slowest to compile first. Helpers start when the
+command meets a kernel that the cache lacks. They only fill the cache, so a wrong forecast merely wastes time. On two
+cores they save about two fifths of a first run. `scripts/tools/forecast_kernels.py` writes the list.
 """
 
 import atexit
+import gc
 import json
+import os
 import sys
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,9 +18,12 @@ from typing import Any
 
 import numpy as np
 
-from dptk.runtime.calling import NONE, Layout
+from dptk.runtime.backends import with_fall_back
 from dptk.runtime.compile_cache import cache_folders
+from dptk.runtime.compiling import Backend
+from dptk.runtime.signatures import NONE, Layout
 
+FORECAST = Path(__file__).with_name("forecast.jsonl")
 Job = tuple[Callable[..., Any], Layout]
 _MOST_HELPERS = 3  # each spends a second or two on importing numba, and takes some 300 MB
 _HELPER = "import sys; sys.path[:] = sys.argv[3:]; from dptk.runtime.forecast import work; work(*sys.argv[1:3])"
@@ -56,27 +62,29 @@ def _job(entry: Any) -> Job:
     return resolve_name(entry["kernel"]).__wrapped__, decoded(entry["signature"])
 
 
-def all_jobs(path: Path) -> list[Job]:
-    return list(map(_job, _entries(path)))
+def compile_forecast() -> None:
+    """Compile every kernel that the linear presets need on real data, unless the cache has it."""
+    for job in map(_job, _entries(FORECAST)):
+        with_fall_back(lambda backend: code(backend, *job))  # noqa: B023 (it is called at once)
 
 
-def expect(path: Path, use: str, processes: int) -> None:
-    """Say that this process will need the kernels of one use in a forecast file, and may run so many processes."""
+def compile_ahead(use: str, processes: int, path: Path = FORECAST) -> None:
+    """Let spare cores compile for a use such as `train shift-reduce`, should the cache turn out to lack a kernel."""
     _expected[:] = [(path, use, min(processes - 1, _MOST_HELPERS))] if processes > 1 else []
 
 
-def begin() -> bool:
-    """Start the helpers if they are due, and tell whether any forecast work is left."""
+def start_helpers(backend: Backend) -> None:
+    """Start the helpers if they are due."""
     if _expected and cache_folders()[1]:
         from subprocess import DEVNULL, Popen
 
         path, use, helpers = _expected.pop()
         _left[:] = _entries(path, use)
+        command = sys.executable, "-c", _HELPER, str(path), use, *sys.path
+        environment = {**os.environ, "DPTK_BACKEND": backend.name}
         for _ in range(helpers if _left else 0):
             with suppress(OSError):
-                command = sys.executable, "-c", _HELPER, str(path), use, *sys.path
-                atexit.register(_stop, Popen(command, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL))
-    return bool(_left)
+                atexit.register(_stop, Popen(command, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL, env=environment))
 
 
 def _stop(helper: Any) -> None:
@@ -84,17 +92,17 @@ def _stop(helper: Any) -> None:
     helper.wait()
 
 
-def take_last() -> Job | None:
-    """Return the job that the helpers would reach last, which no earlier call has returned."""
-    return _job(_left.pop()) if _left else None
+def code(backend: Backend, function: Callable[..., Any], signature: Layout) -> Any:
+    """Return a kernel's code, from the cache or else newly compiled."""
+    if (found := backend.cached(function, signature)) is None:
+        start_helpers(backend)
+    while found is None and _left and (found := backend.compiled(function, signature, waits=False)) is None:
+        backend.compiled(*_job(_left.pop()), waits=False)  # a helper has this kernel, so take the one it would do last
+    return backend.compiled(function, signature) if found is None else found
 
 
 def work(path: str, use: str) -> None:
     """Compile, as a helper, each kernel of the forecast that the cache lacks and no other process is compiling."""
-    import gc
-
-    from dptk.runtime.jit import compile_once
-
     gc.disable()  # the process is short, and numba's objects mostly last
-    for entry in _entries(Path(path), use):
-        compile_once(*_job(entry), waits=False)
+    for job in map(_job, _entries(Path(path), use)):
+        with_fall_back(lambda backend: backend.compiled(*job, waits=False))  # noqa: B023

@@ -13,9 +13,8 @@ from dptk.corpus.lacking import lacking_words, unknown_words
 from dptk.corpus.trees import NONE
 from dptk.features.attributes import Attribute, Reading, TokenTable
 from dptk.features.config import FeatureConfig
-from dptk.features.hashing import compile_templates
+from dptk.features.hashing import compile_templates, unrolled
 from dptk.features.language import Slots, attributes_of
-from dptk.features.unrolling import unrolled
 from dptk.features.weights import Packed, Tensors, pack, table_size
 from dptk.learning.checkpoint import State
 from dptk.learning.jackknife import held_out, jackknife

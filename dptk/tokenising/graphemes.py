@@ -14,8 +14,8 @@ import numpy as np
 import regex
 
 from dptk.corpus.characters import Points, code_points, is_invisible, is_space
-from dptk.corpus.text import scramble
 from dptk.runtime.arrays import Bytes, Flags, Hashes, Ints, offsets_of
+from dptk.runtime.hash_table import scramble
 from dptk.runtime.jit import inline, kernel, wide
 
 UPPER, LOWER, CASELESS, DIGIT, STOP, PAUSE, OPENING, CLOSING, QUOTE, HYPHEN, DASH, PUNCTUATION, SYMBOL, EMOJI = range(

@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dptk.corpus.text import scramble
 from dptk.runtime.arrays import Floats, Hashes, Ints, Rows, offsets_of
 from dptk.runtime.errors import suggest
-from dptk.runtime.hash_table import GOLDEN, HALF
+from dptk.runtime.hash_table import GOLDEN, HALF, scramble
 from dptk.runtime.jit import helper, wide
 
 ROW_WIDTH = 8  # no classifier reads further than this from the start of a feature's row

@@ -11,10 +11,9 @@ from dptk.corpus.corpus import Column, Corpus
 from dptk.corpus.partial_trees import projective_part
 from dptk.features.attributes import TokenTable
 from dptk.features.config import FeatureConfig
-from dptk.features.hashing import compile_templates
+from dptk.features.hashing import compile_templates, unrolled
 from dptk.features.language import Atom, atoms_ever_read, attributes_of
 from dptk.features.levels import Table, floats_of, floats_or_levels, in_use
-from dptk.features.unrolling import unrolled
 from dptk.features.weights import table_size
 from dptk.forest.batch import Forests
 from dptk.learning.config import TrainConfig

@@ -16,6 +16,7 @@ from dptk.formats.record import Kind
 from dptk.runtime.compile_cache import cache_folders, preferred_folder
 from dptk.runtime.console import log
 from dptk.runtime.errors import ConfigError, DataError, DptkError
+from dptk.runtime.forecast import compile_forecast
 from dptk.scoring.evaluation import evaluate_files
 from dptk.scoring.names import BREAKDOWNS
 from dptk.scoring.report import Report
@@ -28,7 +29,6 @@ from dptk.systems.protocol import Parser, TrainingJob
 from dptk.systems.registry import model_class
 from dptk.workflows.combining import combine_files
 from dptk.workflows.converting import Changes, Converter
-from dptk.workflows.forecasting import compile_forecast
 from dptk.workflows.outputs import write_outputs
 from dptk.workflows.parsing import parse_files
 from dptk.workflows.reranking import rerank_files

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import TEST, command
+from support import TEST, command, is_native
 
 from dptk.features.weights import sum_rows
 from dptk.runtime.intrinsics import OVERREAD, find_byte, first_largest, move_items, sum_4_columns, sum_16_columns
@@ -130,6 +130,7 @@ def test_bytes_are_found_and_moved(text, start):
 
 
 @pytest.mark.slow
+@pytest.mark.skipif(not is_native(), reason="the plain back end needs numba")
 def test_a_warm_parse_does_not_import_numba(dptk, model):
     dptk("parse", model, TEST)
     arguments = command("parse", model, TEST)

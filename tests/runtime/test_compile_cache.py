@@ -6,9 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support import ROOT, TEST, TRAIN, command, run_process
-
-from dptk.runtime.jit import is_switched_on
+from support import ROOT, TEST, TRAIN, command, is_native, run_process
 
 pytestmark = pytest.mark.slow
 
@@ -71,7 +69,7 @@ def test_unrolled_templates_are_kept_and_repaired(dptk, warm_cache, model):
 
     expected = dptk("parse", model, TRAIN).stdout_bytes
     made = parse()
-    assert bool(made) != is_switched_on("BOUNDSCHECK") and parse() == made
+    assert bool(made) == is_native() and parse() == made
     for path in made:
         path.write_bytes(path.read_bytes()[:-9])
     assert all(inode != made[path] for path, inode in parse().items())

@@ -4,14 +4,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import DEV, ROOT, TEST, TRAIN, read_text, rows_of
+from support import DEV, ROOT, TEST, TRAIN, is_native, read_text, rows_of
 
 from dptk.corpus.corpus import KEEP, Categories, Column
-from dptk.features import levels, unrolling
+from dptk.features import hashing, levels
 from dptk.features.weights import pack, quantise
 from dptk.files import source
 from dptk.formats.reading import Reader
-from dptk.runtime.jit import is_switched_on
 from dptk.systems.dependency.search import Search
 from dptk.systems.model_file import ModelFile
 
@@ -20,7 +19,7 @@ BEAMS = "fast", "arc-eager", "stack-swap", "top-down"
 
 
 def use_short_cuts(monkeypatch, are_used):
-    monkeypatch.setattr(unrolling, "ENOUGH_WORDS", 0 if are_used else 10**9)
+    monkeypatch.setattr(hashing, "ENOUGH_WORDS", 0 if are_used else 10**9)
     monkeypatch.setattr(levels, "EXACT_ROWS", 512 if are_used else -1)
 
 
@@ -46,7 +45,7 @@ def test_training_with_dropout_gives_the_same_model(dptk, monkeypatch, tmp_path)
 def test_a_long_input_takes_the_short_cuts(model):
     finder, corpus = ModelFile.read(model).load().system.finder, Reader().read([TRAIN] * 3)
     task = finder.parser.task(corpus, finder.table, corpus.heads)
-    assert bool(task.program.address) != is_switched_on("BOUNDSCHECK")
+    assert bool(task.program.address) == is_native()
     assert len(task.levels.values) == len(finder.table) and not len(task.weights)
     assert not finder.parser.task(corpus.select(np.arange(1)), finder.table, corpus.heads).program.address
 

@@ -1,31 +1,27 @@
 """This module turns a template program into machine code with no loops and no index arrays.
 
 That code finds the same rows as `dptk.features.hashing` does by reading the program, in well under half the time.
-Making it takes some hundredths of a second, so it is made only for enough words, and is cached beside the kernels.
+Making it takes some hundredths of a second, so it is cached beside the kernels.
 """
 
 import threading
-from functools import cache, partial
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from dptk.corpus.text import SCRAMBLE_FACTORS, SCRAMBLE_SHIFTS
-from dptk.features.hashing import CACHE_LINE, Program
-from dptk.runtime.arrays import Floats, Shorts
-from dptk.runtime.compile_cache import generated_code
-from dptk.runtime.hash_table import GOLDEN
-from dptk.runtime.jit import is_switched_on
-from dptk.runtime.machine_code import address_of
+from dptk.runtime.compile_cache import entry_name, kept
+from dptk.runtime.hash_table import GOLDEN, SCRAMBLE_FACTORS, SCRAMBLE_SHIFTS
+from dptk.runtime.intrinsics import CACHE_LINE
+from dptk.runtime.native.machine_code import address_of, assemble
 from dptk.runtime.sources import fingerprint
 
-ENOUGH_WORDS = 1500
 _ADDRESSES: dict[tuple[object, ...], int] = {}
 _SOURCES = fingerprint([__name__])
 _unrolling = threading.Lock()
 
 
-class _Shape(NamedTuple):
+class Shape(NamedTuple):
     """A shape describes the weight table that the code is made for."""
 
     row_count: int
@@ -39,7 +35,7 @@ class _Shape(NamedTuple):
         return [*range(0, last, CACHE_LINE), last]
 
 
-def _source(program: Program, shape: _Shape, name: str) -> str:
+def _source(program: Any, shape: Shape, name: str) -> str:
     """Return the function in LLVM's language. Its arguments are those that `call_unrolled` passes."""
     from llvmlite import ir
 
@@ -96,13 +92,13 @@ def _source(program: Program, shape: _Shape, name: str) -> str:
     return str(module)
 
 
-def unrolled(program: Program, words: int, weights: Floats | Shorts, width: int) -> Program:
-    """Return the program with machine code for tables like `weights`, if that pays for so many words."""
-    if words < ENOUGH_WORDS or is_switched_on("BOUNDSCHECK") or is_switched_on("DISABLE_JIT"):
-        return program
-    shape = _Shape(len(weights) - width, weights.itemsize, width)
+def unrolled_address(program: Any, shape: Shape) -> int:
+    """Return the address of the program's machine code, after making or loading it if this process lacks it."""
     key = shape, *(part.tobytes() for part in program if isinstance(part, np.ndarray))
     with _unrolling:
         if key not in _ADDRESSES:
-            _ADDRESSES[key] = address_of(generated_code((key, _SOURCES), partial(_source, program, shape)))
-    return program._replace(address=_ADDRESSES[key], row_count=shape.row_count)
+            name = entry_name("templates", (key, _SOURCES))
+            _ADDRESSES[key] = address_of(
+                kept(f"{name}.generated", lambda: assemble(_source(program, shape, name), name))
+            )
+    return _ADDRESSES[key]

@@ -5,11 +5,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, overload
+from numba.extending import intrinsic
 
 from dptk.runtime import intrinsics
 
@@ -162,23 +161,16 @@ def _call_unrolled(_: Any, address: Any, tokens: Any, state: Any, weights: Any, 
     return types.uint64(types.int64, tokens, state, weights, rows), generate
 
 
-def _implement(function: Any, body: Any) -> None:
-    chosen = function if numba.config.BOUNDSCHECK and function is not intrinsics.call_unrolled else body
-    overload(function, jit_options={"_nrt": False, "forceinline": True}, strict=False)(lambda *_: chosen)
-
-
-_implement(intrinsics.prefetch, lambda weights, index: _prefetch(weights, index))
-_implement(intrinsics.sum_4_columns, _row_summer(4))
-_implement(intrinsics.sum_16_columns, _row_summer(16))
-_implement(intrinsics.sum_64_columns, _row_summer(64))
-_implement(intrinsics.first_largest, lambda scores, start, end, allowed: _first_largest(scores, start, end, allowed))
-_implement(
-    intrinsics.move_items, lambda source, start, count, target, at: _move_items(source, start, count, target, at)
-)
-_implement(intrinsics.mark_bytes, _mark_bytes)
-_implement(intrinsics.count_bits, lambda number: _count_bits(number))
-_implement(intrinsics.find_byte, lambda data, start, byte: _find_byte(data, start, byte))
-_implement(
-    intrinsics.call_unrolled,
-    lambda address, tokens, state, weights, rows: _call_unrolled(address, tokens, state, weights, rows),
-)
+INSTRUCTIONS: dict[Callable[..., Any], Callable[..., Any]] = {
+    intrinsics.prefetch: lambda weights, index: _prefetch(weights, index),
+    intrinsics.sum_4_columns: _row_summer(4),
+    intrinsics.sum_16_columns: _row_summer(16),
+    intrinsics.sum_64_columns: _row_summer(64),
+    intrinsics.first_largest: lambda scores, start, end, allowed: _first_largest(scores, start, end, allowed),
+    intrinsics.move_items: lambda source, start, count, target, at: _move_items(source, start, count, target, at),
+    intrinsics.mark_bytes: _mark_bytes,
+    intrinsics.count_bits: lambda number: _count_bits(number),
+    intrinsics.find_byte: lambda data, start, byte: _find_byte(data, start, byte),
+    intrinsics.can_call: lambda address: address != 0,
+    intrinsics.call_unrolled: lambda at, tokens, state, weights, rows: _call_unrolled(at, tokens, state, weights, rows),
+}

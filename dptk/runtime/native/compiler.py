@@ -4,6 +4,7 @@ numba optimises each function that a kernel calls, makes machine code for it, an
 Here each function is only translated to LLVM's language, and the kernel as a whole is optimised once.
 """
 
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -15,15 +16,14 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
-from numba.core.typed_passes import NativeLowering
 from numba.extending import overload
 
-import dptk.runtime.instructions  # noqa: F401 (it registers them)
-from dptk.runtime.arguments import numba_type
-from dptk.runtime.calling import Layout
-from dptk.runtime.entry import entry_module, layout_of
-from dptk.runtime.lowering import LeanLowering
-from dptk.runtime.machine_code import MachineCode
+from dptk.runtime.declarations import Declaration, new_declarations
+from dptk.runtime.native.arguments import Framed
+from dptk.runtime.native.entry import entry_module, layout_of
+from dptk.runtime.native.instructions import INSTRUCTIONS
+from dptk.runtime.native.machine_code import MachineCode
+from dptk.runtime.signatures import Layout, numba_type
 
 # These steps of numba's serve closures, array expressions and other things that kernels do without.
 _UNUSED_STEPS = {
@@ -41,8 +41,7 @@ _UNUSED_STEPS = {
 class _Pipeline(CompilerBase):
     def define_pipelines(self) -> list[Any]:
         steps = DefaultPassBuilder.define_nopython_pipeline(self.state)
-        kept = [(step, title) for step, title in steps.passes if step.__name__ not in _UNUSED_STEPS]
-        steps.passes = [(LeanLowering if step is NativeLowering else step, title) for step, title in kept]
+        steps.passes = [(step, title) for step, title in steps.passes if step.__name__ not in _UNUSED_STEPS]
         steps.finalize()
         return [steps]
 
@@ -50,6 +49,7 @@ class _Pipeline(CompilerBase):
 _OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": True, "pipeline_class": _Pipeline}
 _DECLARED: set[Any] = set()
 _CALLS: dict[Any, Any] = {}
+_translating = threading.local()
 
 
 class _Unoptimised(JITCodeLibrary):
@@ -115,10 +115,11 @@ def _translating_only() -> Iterator[None]:
     codegen, typing = cpu_target.target_context.codegen(), cpu_target.typing_context
     codegen._library_class, codegen.set_env = _Unoptimised, lambda *_: None
     typing.resolve_function_type = _remembering(typing.resolve_function_type)
+    _translating.is_on = True
     try:
         yield
     finally:
-        del codegen._library_class, codegen.set_env, typing.resolve_function_type
+        del _translating.is_on, codegen._library_class, codegen.set_env, typing.resolve_function_type
 
 
 def _optimised(compiled: Any, name: str) -> MachineCode:
@@ -143,17 +144,24 @@ def _optimised(compiled: Any, name: str) -> MachineCode:
     return MachineCode(codegen._tm.emit_object(module), name, imports, layout_of(compiled.signature.return_type))
 
 
-def compile_kernel(
-    function: Callable[..., Any], signature: Layout, name: str, declarations: list[tuple[Any, Any, dict[str, bool]]]
-) -> MachineCode:
-    """Compile the function for one signature, after telling numba of the new `declarations`, which this uses up."""
+def _register(declaration: Declaration) -> None:
+    """Tell numba of a function. Outside this compiler the body is withheld, so the plain back end can take over."""
+    function, select, options = declaration
+    instruction = None if numba.config.BOUNDSCHECK else INSTRUCTIONS.get(function)
+
+    def body(*kinds: Any) -> Any:
+        return (instruction or select(*kinds)) if hasattr(_translating, "is_on") else None
+
+    overload(function, jit_options={**_OPTIONS, **options}, strict=False)(body)
+
+
+def compile_kernel(function: Callable[..., Any], signature: Layout, name: str) -> MachineCode:
+    """Compile the function for one signature, as machine code whose entry has the given name."""
     with global_compiler_lock:
-        while declarations:
-            declared, select, options = declarations.pop()
-            _DECLARED.add(declared)
-            overload(declared, jit_options={**_OPTIONS, **options}, strict=False)(select)
+        for declaration in new_declarations(_DECLARED):
+            _register(declaration)
         cpu_target.target_context.refresh()  # this builds numba's own runtime, which must be real machine code
-        arguments = tuple(map(numba_type, signature[2]))
+        arguments = tuple(numba_type(layout, Framed) for layout in signature[2])
         with _translating_only():
             dispatcher = numba.njit(_nrt=True, **_OPTIONS)(function)
             dispatcher.compile(arguments)

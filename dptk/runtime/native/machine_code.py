@@ -7,12 +7,13 @@ import threading
 from collections.abc import Callable
 from functools import cache
 from importlib.machinery import PathFinder
-from importlib.util import find_spec, module_from_spec
-from pathlib import Path
+from importlib.util import module_from_spec
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from dptk.runtime.calling import NONE, Layout, packer, rebuild
+from dptk.runtime.native.calling import packer, rebuild
+from dptk.runtime.signatures import NONE, Layout, Runner
+from dptk.runtime.toolchain import numba_folder
 
 # An entry takes the words of the arguments and room for those of the result. It returns NULL, or an exception.
 # ctypes releases the GIL during the call.
@@ -31,14 +32,6 @@ class _Raised(ctypes.Structure):
     """numba describes an exception by a constant pickle of its class and its arguments."""
 
     _fields_ = (("address", ctypes.c_void_p), ("size", ctypes.c_int32))
-
-
-@cache
-def numba_folder() -> Path:
-    spec = find_spec("numba")
-    if spec is None or spec.origin is None:
-        raise ImportError("dptk needs numba; install it")
-    return Path(spec.origin).parent
 
 
 def _extension(name: str) -> ModuleType:
@@ -97,7 +90,7 @@ def assemble(source: str, name: str) -> MachineCode:
     return MachineCode(_machine().emit_object(llvm.parse_assembly(source)), name, [], NONE)
 
 
-def load(code: MachineCode, signature: Layout) -> Callable[[list[Any], object], Any]:
+def load(code: MachineCode, signature: Layout) -> Runner:
     """Return a function that runs the code, given the words of its arguments and the arguments themselves."""
     entry, release = _ENTRY(address_of(code)), _runtime()[1]
     pack, result = packer(signature).pack, packer(code.result, is_result=True)

@@ -1,6 +1,6 @@
 """This module builds a kernel's entry: the function that reads its arguments from words and writes its result as words.
 
-`dptk.runtime.calling` defines those words.
+`dptk.runtime.signatures` defines those words.
 """
 
 from collections.abc import Iterator
@@ -12,8 +12,8 @@ from numba import types
 from numba.core import cgutils
 from numba.np.numpy_support import as_dtype
 
-from dptk.runtime.arguments import WORD, Framed, read, widened
-from dptk.runtime.calling import NONE, Layout
+from dptk.runtime.native.arguments import WORD, Framed, read, widened
+from dptk.runtime.signatures import NONE, Layout
 
 _HEADER = ir.ArrayType(ir.IntType(8), object.__basicsize__)
 # numpy's C interface fixes how an array object starts: its data, its number of dimensions, its shape and its strides.

@@ -7,7 +7,6 @@ otherwise pass every field of every array in it to each function, which makes co
 
 from typing import Any
 
-import numba
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -15,8 +14,6 @@ from numba.core.imputils import lower_getattr_generic
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import models, register_model
 from numba.np.numpy_support import as_dtype
-
-from dptk.runtime.calling import NONE, Layout
 
 WORD = ir.IntType(64)
 
@@ -55,16 +52,6 @@ class _FramedFields(AttributeTemplate):
 def _read_field(context: Any, builder: Any, owner: Framed, address: Any, name: str) -> Any:
     index = owner.instance_class._fields.index(name)
     return read(context, builder, owner.types[index], address, sum(map(word_count, owner.types[:index])))
-
-
-def numba_type(layout: Layout) -> Any:
-    if layout[0] == "array":
-        _, dtype, dimensions, order, is_writable = layout
-        return types.Array(numba.from_dtype(dtype), dimensions, order, readonly=not is_writable)
-    if layout[0] == "tuple":
-        members = [numba_type(member) for member in layout[2]]
-        return types.BaseTuple.from_types(members) if layout[1] is tuple else Framed(layout[1], members)
-    return types.none if layout == NONE else numba.from_dtype(layout[1])
 
 
 def word_count(kind: Any) -> int:
