@@ -6,7 +6,7 @@ SAMPLE := data-samples/english
 KERNEL_TESTS := tests/formats/test_reader_properties.py tests/forest/test_forest_algorithms.py \
 	tests/graph/test_graph_decoders.py tests/formats/test_scanning.py
 
-.PHONY: demo test test-quick test-bounds test-hub lint install benchmark clean
+.PHONY: demo test test-quick test-bounds test-hub test-oldest lint install benchmark clean
 
 demo: $(VENV)/.installed  ## Train on the sample treebank, parse the running text of its test part and score the result
 	$(BIN)/dptk train balanced --train $(SAMPLE)/train.conllu --dev $(SAMPLE)/dev.conllu -o build/demo.dptk --force
@@ -26,6 +26,12 @@ test-bounds: $(VENV)/.installed-test
 test-hub: $(VENV)/.installed-test
 	$(BIN)/pytest -q -m hub
 
+test-oldest: $(VENV)/.installed-lint  ## The quick tests, on the oldest version of each declared library
+	$(PYTHON) -m venv --clear build/oldest
+	$(BIN)/python scripts/tools/oldest_versions.py > build/oldest/constraints.txt
+	build/oldest/bin/python -m pip install --quiet --constraint build/oldest/constraints.txt --editable ".[test-tools,cluster,mt,neural,plot]"
+	DPTK_BACKEND=numba build/oldest/bin/pytest -q --numprocesses 2 --dist loadfile -m "not slow and not hub"
+
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -35,7 +41,7 @@ lint: $(VENV)/.installed-lint
 install: $(VENV)/.installed
 
 benchmark: $(VENV)/.installed-benchmark  ## make benchmark DATA=folder [SYSTEMS="preset ..."] [OPTIONS="--malt JAR"]
-	$(BIN)/python scripts/benchmark.py "$(DATA)" $(SYSTEMS) $(OPTIONS)
+	$(BIN)/python scripts/benchmarks/benchmark.py "$(DATA)" $(SYSTEMS) $(OPTIONS)
 
 clean:
 	rm -rf build dist
@@ -51,4 +57,4 @@ $(VENV)/.installed-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@ $(VENV)/.installed
 
-include scripts/reproduce.mk scripts/itg.mk scripts/hiero.mk
+include scripts/reproduce/reproduce.mk scripts/reproduce/itg.mk scripts/reproduce/hiero.mk

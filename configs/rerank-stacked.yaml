@@ -43,7 +43,7 @@ rerank:
       - h.c h.m d.c d.m dir
       - h.c d.c d.feat dir
       - h.c h.feat d.c dir
-      # Guide: whether the first stage's best tree has the arc
+      # Guide: whether the base parser's best tree has the arc
       - guide
       - guide h.t d.t
       # Siblings

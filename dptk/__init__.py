@@ -4,13 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from dptk.runtime.errors import ConfigError, DataError, DptkError
+from dptk.runtime.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from dptk.api.models import Model, evaluate, load, train
     from dptk.api.sentences import Sentence, Word
     from dptk.api.treebank import Treebank, read
 
-__version__ = "0.1.0"
 __all__ = [
     "ConfigError",
     "DataError",

@@ -1,5 +1,5 @@
 # Three seeds, cross-validation and a learning curve for the findings of the parsing papers that do not hold on small
-# data. `cuts` is the folder that scripts/cut_treebanks.py writes. The settings are those of the `-open` experiments.
+# data. `cuts` is the folder that scripts/reproduce/cut_treebanks.py writes. The settings are those of the `-open` experiments.
 variables: {data: null, cuts: null}
 
 datasets:

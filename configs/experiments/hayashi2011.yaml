@@ -60,7 +60,7 @@ tables:
       - {system: generative, uas: 92.72}
       - {system: variational, uas: 92.87}
   table7:
-    caption: Reranking k-best forests. Times are for both stages
+    caption: Reranking k-best forests. Times are for parser and reranker together
     systems: [baseline, generative-k, variational-k]
     columns: [uas, ms_per_sentence]
     published:

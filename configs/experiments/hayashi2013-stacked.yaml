@@ -147,7 +147,7 @@ tables:
       - {system: non-sp-local-12, model.forests.hyperedges: 133.3, model.forests.nodes: 187.6,
          model.forests.distinct: 100.0, model.forests.uas: 92.6, model.forests.oracle_uas: 100.0}
   table5:
-    caption: Training time. Ours includes the first stage and the jackknife; the paper's is the reranker's alone
+    caption: Training time. Ours includes the base parser and the jackknife; the paper's is the reranker's alone
     datasets: [english]
     systems: [local-12, non-sp-local-12, non-local-12, non-sp-non-local-12]
     columns: [train_seconds]
@@ -167,7 +167,7 @@ tables:
       - {system: forest, hyperedges: 127.0, nodes: 178.6, distinct: 82.4, uas: 97.0}
       - {system: non-sp-forest, hyperedges: 119.1, nodes: 168.5, distinct: 100.0, uas: 97.0}
   table7:
-    caption: Reranking with gold tags. Times are for both stages
+    caption: Reranking with gold tags. Times are for parser and reranker together
     datasets: [english, with-punctuation]
     systems: [sr, local, non-local, non-sp-sr, non-sp-local, non-sp-non-local]
     columns: [uas, ms_per_sentence]
@@ -201,7 +201,7 @@ tables:
       - {dataset: with-punctuation, system: non-sp-non-local, search.beam: 12, uas: 93.28}
       - {dataset: with-punctuation, system: non-sp-non-local, search.beam: 64, uas: 93.39}
   table8:
-    caption: Reranking with predicted tags. p is against the first stage, or between the two first stages
+    caption: Reranking with predicted tags. p is against the base parser, or between the two base parsers
     systems: [tagged-sr, tagged-local, tagged-non-sp-sr, tagged-non-sp-local, tagged-non-sp-non-local-k]
     columns: [words_per_second, uas, uas_p]
     published:
@@ -256,7 +256,7 @@ tables:
       - {system: tagged-non-sp-local, recall: 91.96, precision: 92.95, f1: 92.45}
       - {system: tagged-non-sp-non-local, recall: 92.44, precision: 93.07, f1: 92.75}
   table14:
-    caption: Chinese. p is against the first stage, or between the two first stages
+    caption: Chinese. p is against the base parser, or between the two base parsers
     datasets: [chinese]
     systems: [sr, non-local-12, non-sp-sr, non-sp-non-local-12]
     columns: [uas, root, complete, uas_p]

@@ -1,4 +1,4 @@
-# The tokeniser that the recommended presets carry. docs/running-text.md explains the attributes.
+# The tokeniser that the recommended presets carry. docs/guides/running-text.md explains the attributes.
 tokeniser:
   epochs: 8
   tokens:  # whether a token begins at r1; the spans are pieces

@@ -11,6 +11,7 @@ import numpy as np
 from dptk.api.treebank import FilePath, Treebank
 from dptk.config.settings import Settings
 from dptk.corpus.corpus import Corpus
+from dptk.formats.options import Feed
 from dptk.formats.reading import Reader
 from dptk.runtime.errors import ConfigError, DataError
 from dptk.ud.names import resolve_treebank
@@ -44,12 +45,12 @@ def as_settings(values: Mapping[str, Any] | None) -> Settings:
     return merged
 
 
-def read_string(reader: Reader, text: str) -> Iterator[Corpus]:
+def read_string(reader: Reader, text: str, feed: Feed) -> Iterator[Corpus]:
     """Read a string as running text."""
     if fault := re.search("[\0\ud800-\udfff]", text):
         cause = f"character {fault.start()} is U+{ord(fault[0]):04X}, which is not text; remove it"
         raise DataError(cause, f"<string>:{text.count(chr(10), 0, fault.start()) + 1}")
-    return reader.holding_text("<string>", text, "prose").stream(["<string>"])
+    return reader.holding_text("<string>", text, "prose").stream(["<string>"], feed)
 
 
 def as_treebank(sentences: Sentences) -> Treebank:

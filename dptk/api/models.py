@@ -3,35 +3,32 @@
 import json
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 from dptk.api.inputs import Data, Sentences, as_paths, as_settings, as_treebank, read_string
 from dptk.api.treebank import FilePath, Treebank
-from dptk.cli.options import without_options
-from dptk.config.settings import Settings
+from dptk.config.options import is_option
+from dptk.config.settings import Settings, dotted
 from dptk.corpus.corpus import Corpus
 from dptk.formats.conll.enhanced import with_graphs_marked
-from dptk.formats.lexicon import read_lexicon
 from dptk.formats.names import DEFAULT_HEAD_RULES
+from dptk.formats.options import Feed
 from dptk.formats.reading import Reader
 from dptk.formats.translation.lines import Line, line_batches
+from dptk.runtime.atomic import is_special
 from dptk.runtime.errors import ConfigError
 from dptk.runtime.threads import available_cpus, ordered_map
 from dptk.scoring.evaluation import evaluate_files
 from dptk.scoring.names import CONVENTIONS
 from dptk.scoring.report import Report
-from dptk.systems.model_file import ModelFile, save_model
+from dptk.systems.model_file import ModelFile, model_content, save_model
 from dptk.systems.pipeline import Pipeline
 from dptk.systems.predictions import Extras, Phrases
-from dptk.systems.protocol import TrainingJob, Translator
-from dptk.systems.registry import system_config
-from dptk.tagging.user_lexicon import UserLexicon
-from dptk.workflows.materials import Materials, gathered
+from dptk.systems.protocol import Translator
 from dptk.workflows.outputs import annotated
-from dptk.workflows.parsing import predict_stream
-from dptk.workflows.teaching import Teaching
-from dptk.workflows.training import Destination, train_to_file
+from dptk.workflows.parsing import ParseRequest, predict_stream, with_lexicon
+from dptk.workflows.training import Training, TrainRequest
 
 
 class Model:
@@ -39,7 +36,11 @@ class Model:
 
     def __init__(self, trained: Pipeline, data: Mapping[str, str] | None = None) -> None:
         self._model, self._data = trained, data
-        self._reader = trained.equip(Reader(offsets=True))
+        self._reader = Reader(offsets=True)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Let pickle send the model to another process, as the content of its file."""
+        return _model_of, model_content(self._model, self._data)
 
     @property
     def config(self) -> dict[str, Any]:
@@ -54,13 +55,11 @@ class Model:
         With `keep_heads`, the heads and labels that the sentences have are kept, and only the others are predicted.
         """
         if isinstance(sentences, str):
-            batches = read_string(self._reader, sentences)
+            batches = read_string(self._reader, sentences, Feed(self._model.tokeniser))
         else:
             batches = with_graphs_marked(as_treebank(sentences)._batches())
-        threads = threads or available_cpus()
-        found: list[Any] = list(
-            predict_stream(self._model, batches, lambda p, _: p, threads, Extras(keep_heads=keep_heads), retag)
-        )
+        request = ParseRequest(Extras(keep_heads=keep_heads), retag, threads or available_cpus())
+        found: list[Any] = list(predict_stream(self._model, batches, lambda prediction, _: prediction, request))
         if any(isinstance(part, Phrases) for part in found):
             tokenised = Corpus.join([part.corpus for part in found]) if isinstance(sentences, str) else None
             return Treebank._of_trees((trees[0][0] for part in found for trees in part.lists), tokenised)
@@ -78,6 +77,14 @@ class Model:
 
     def save(self, path: FilePath) -> None:
         save_model(self._model, os.fspath(path), self._data)
+
+
+def _model_of(header: dict[str, Any], tensors: Any) -> Model:
+    return Model(ModelFile.of("<pickle>", header, tensors).load(), header.get("data"))
+
+
+def _path(path: FilePath | None) -> str | None:
+    return None if path is None else os.fspath(path)
 
 
 def train(
@@ -98,49 +105,57 @@ def train(
 ) -> Model:
     """Train a model from a preset or a YAML file, which `settings` such as `{"search.beam": 16}` override.
 
-    The config's `data`, `encoding`, `threads` and `head_rules` apply unless an argument replaces them.
     With `output`, the model is written there and has a checkpoint. The later arguments are as for the command:
-    `init` is a model file to train further, in place of `config`.
+    `init` is a model file to train further, in place of `config`. The config and `settings` may give the command's
+    other options too, such as `train.from`, and an argument replaces its key.
     """
     if resume and output is None:
         raise ConfigError("resume needs the model's path, beside which the checkpoint lies; give output")
     if (config is None) == (init is None):
         raise ConfigError("give either a config or init, the model to train further")
-    if (teacher is None) != (unlabelled is None):
-        raise ConfigError("teacher and unlabelled go together; give both or neither")
-    start = None if init is None else ModelFile.read(os.fspath(init))
+    if output is not None and is_special(Path(output)):
+        raise ConfigError("not a file; leave out output, and call the model's save", os.fspath(output))
     given = (Settings() if config is None else Settings.load(os.fspath(config))) | as_settings(settings)
-    own, options = without_options(given) | given.keeping([("seed",)]), dict(given.leaves())
-    resolved = start.further_config(Settings(), own) if start else system_config(own)
+    option = {dotted(key): value for key, value in given.leaves()}.get
     reader = Reader(
-        encoding or options.get(("encoding",)),
-        options.get(("train", "from")),
-        head_rules=options.get(("head_rules",)) or DEFAULT_HEAD_RULES,
+        encoding or option("encoding"),
+        "table" if option("train.columns") else option("train.from"),
+        option("train.columns"),
+        option("head_rules") or DEFAULT_HEAD_RULES,
     )
-    reader, train_paths = as_paths(reader, "train", options.get(("data", "train")) if train is None else train, "train")
-    reader, dev_paths = as_paths(reader, "dev", options.get(("data", "dev")) if dev is None else dev, "dev")
-    reader, texts = as_paths(reader, "unlabelled", unlabelled)
-    teaching = None if teacher is None else Teaching(os.fspath(teacher), texts)
-    materials = Materials(start, teaching, None if lexicon is None else os.fspath(lexicon))
+    reader, train_paths = as_paths(reader, "train", option("data.train") if train is None else train, "train")
+    reader, dev_paths = as_paths(reader, "dev", option("data.dev") if dev is None else dev, "dev")
+    reader, texts = as_paths(reader, "unlabelled", option("train.unlabelled") if unlabelled is None else unlabelled)
     if not train_paths:
         raise ConfigError("no training data; give a path or a Treebank as `train`")
-    job = TrainingJob(train_paths, dev_paths, reader, threads or options.get(("threads",)) or available_cpus())
+    request = TrainRequest(
+        defaults=Settings(),
+        overrides=given.keeping([key for key, _ in given.leaves() if key == ("seed",) or not is_option(key)]),
+        reader=reader,
+        threads=threads or option("threads") or available_cpus(),
+        train=train_paths,
+        dev=dev_paths,
+        output=_path(output),
+        init=_path(init),
+        teacher=_path(teacher or option("train.teacher")),
+        unlabelled=texts,
+        unlabelled_from=option("train.unlabelled_from"),
+        teacher_output=_path(option("train.teacher_output")),
+        lexicon=_path(lexicon or option("train.lexicon")),
+        force=force,
+        resume=resume,
+        checkpoint_interval=option("train.checkpoint_interval"),
+    )
     if output is None:
-        with gathered(resolved, job, materials) as (job, data):
-            return Model(Pipeline.train(resolved, job), data)
-    to = Destination(os.fspath(output), resume, force, settings=Settings() if start else own)
-    if to.is_stream:
-        raise ConfigError("not a file; leave out output, and call the model's save", to.path)
-    train_to_file(resolved, job, to, materials)
+        return Model(*Training(request).in_memory())
+    Training(request).to_file()
     return load(output)
 
 
 def load(path: FilePath, *, settings: Mapping[str, Any] | None = None, lexicon: FilePath | None = None) -> Model:
     """Open a model file. `settings` may change the keys that training does not fix."""
     file = ModelFile.read(os.fspath(path))
-    model = file.load(overrides=as_settings(settings))
-    if lexicon is not None:
-        model = replace(model, lexicon=UserLexicon(read_lexicon(os.fspath(lexicon))))
+    model = with_lexicon(file.load(overrides=as_settings(settings)), _path(lexicon))
     return Model(model, file.header.get("data"))
 
 

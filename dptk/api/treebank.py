@@ -20,9 +20,9 @@ from dptk.formats.conll.dialects import UNIVERSAL_TAGS
 from dptk.formats.conll.surface import surfaces
 from dptk.formats.names import DEFAULT_HEAD_RULES
 from dptk.formats.ptb import escaped, write_trees
-from dptk.formats.reading import Reader, Source
-from dptk.formats.record import Kind
-from dptk.formats.registry import FORMATS, format_named
+from dptk.formats.reading import Reader
+from dptk.formats.record import Kind, Source, format_named
+from dptk.formats.registry import FORMATS
 from dptk.runtime.errors import ConfigError, DataError, suggest
 from dptk.ud.names import resolve_treebank
 

@@ -1,6 +1,6 @@
 import click
 
-from dptk.cli.options import Invocation, with_shared_options, without_options
+from dptk.cli.options import Invocation, system_settings, with_shared_options
 
 _DEFAULT_PRESETS = "fast", "balanced", "accurate"
 
@@ -22,7 +22,7 @@ def compile_kernels(run: Invocation, subjects: tuple[str, ...], every_preset: bo
     def config_of(subject: str) -> SystemConfig:
         if subject not in preset_names() and looks_like_container(subject):
             return ModelFile.read(subject).load(run.defaults, run.overrides).config
-        return system_config(without_options(Settings.load(subject)) | run.defaults | run.overrides)
+        return system_config(system_settings(Settings.load(subject)) | run.defaults | run.overrides)
 
     configs = {subject: config_of(subject) for subject in subjects or (() if every_preset else _DEFAULT_PRESETS)}
     optional = [name for name in preset_names() if every_preset and name not in configs]

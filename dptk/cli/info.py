@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from dptk.cli.options import Invocation, with_shared_options, without_options
+from dptk.cli.options import Invocation, system_settings, with_shared_options
 from dptk.runtime.errors import DataError
 
 
@@ -19,11 +19,11 @@ def _describe(run: Invocation, subject: str | None) -> dict[str, Any]:
     from dptk.runtime.container import looks_like_container
     from dptk.systems.registry import system_config
     from dptk.workflows.describing import describe_config, describe_model
-    from dptk.workflows.surveying import describe_treebank
+    from dptk.workflows.statistics import describe_treebank
 
     is_name = subject != "-" and not Path(split_selection(subject)[0]).exists() and Path(subject).stem == subject
     if is_name or subject in preset_names() or subject.lower().endswith((".yaml", ".yml")):
-        return describe_config(system_config(without_options(Settings.load(subject)) | run.defaults | run.overrides))
+        return describe_config(system_config(system_settings(Settings.load(subject)) | run.defaults | run.overrides))
     run.check_unused_settings()
     if looks_like_container(subject):
         return describe_model(subject)

@@ -11,7 +11,6 @@ from typing import NoReturn
 
 import click
 
-from dptk import __version__
 from dptk.cli.align import align
 from dptk.cli.combine import combine
 from dptk.cli.compile import compile_kernels
@@ -27,6 +26,7 @@ from dptk.cli.speed import speed
 from dptk.cli.train import train
 from dptk.cli.view import view
 from dptk.runtime.errors import DptkError
+from dptk.runtime.version import __version__
 
 
 class _Group(click.Group):

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import wraps
 from itertools import chain
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import click
 from click.core import ParameterSource
@@ -123,21 +123,20 @@ def _keyed_options(command: click.Command) -> dict[str, click.Option]:
 
 def option_keys() -> set[str]:
     """Return the keys of all commands' options, since one file can serve several commands."""
-    from dptk.cli.main import dptk as group
-
+    group = cast(click.Group, click.get_current_context().find_root().command)
     return {key for command in group.commands.values() for key in _keyed_options(command)}
 
 
-def without_options(settings: "Settings") -> "Settings":
+def system_settings(settings: "Settings") -> "Settings":
+    """Return the settings that are no options, and refuse a misspelt option."""
+    from dptk.config.options import is_option, without_options
     from dptk.config.settings import dotted, unknown_key
 
     keys = option_keys()
-    sections = {key.partition(".")[0] for key in keys} - {"train", "rerank"}  # which systems have too
-    rest = [key for key, _ in settings.leaves() if dotted(key) not in keys]
-    for key in rest:
-        if key[0] in sections:
+    for key, _ in settings.leaves():
+        if (is_option(key) or key[0] == "data") and dotted(key) not in keys:
             raise ConfigError(unknown_key(dotted(key), sorted(keys)), settings.origin(key))
-    return settings.keeping(rest)
+    return without_options(settings)
 
 
 def _fill_defaults(context: click.Context, settings: "Settings") -> None:
@@ -193,10 +192,12 @@ def with_shared_options(function: Callable[..., None]) -> Callable[..., None]:
         invocation = Invocation(
             threads=own.pop("threads") or available_cpus(),
             **{name: own.pop(name) for name in ("seed", "encoding", "source_format", "columns", "head_rules")},
-            defaults=without_options(defaults),
-            overrides=without_options(overrides),
+            defaults=system_settings(defaults),
+            overrides=system_settings(overrides),
         )
-        protect_inputs(context.command, own, invocation, defaults)
+        protect_inputs(
+            context.command, own, invocation.reader, invocation.defaults | invocation.overrides, invocation.head_rules
+        )
         function(invocation, **own)
 
     decorated: Callable[..., None] = run

@@ -42,22 +42,18 @@ def parse(
 ) -> None:
     """Parse files, folders or stdin with a trained model."""
     from dptk.files.shards import Shard
-    from dptk.formats.lexicon import read_lexicon
     from dptk.runtime.forecast import compile_ahead
     from dptk.systems.model_file import ModelFile
     from dptk.systems.predictions import Extras
-    from dptk.tagging.user_lexicon import UserLexicon
     from dptk.workflows.outputs import write_outputs
-    from dptk.workflows.parsing import parse_files
+    from dptk.workflows.parsing import ParseRequest, parse_files, with_lexicon
 
     if forest and forest == output != "-":
         raise ConfigError("--forest and -o name the same file; give two", forest)
     file, reader = ModelFile.read(model_path), replace(run.reader(), offsets=offsets)
     compile_ahead(f"parse{'-prose' * (reader.format == 'prose')} {file.config.system}", run.threads)
-    model = file.load(run.defaults, run.overrides)
+    model = with_lexicon(file.load(run.defaults, run.overrides), lexicon, run.encoding)
     del file  # its arrays are no longer needed
-    if lexicon:
-        model = replace(model, lexicon=UserLexicon(read_lexicon(lexicon, run.encoding)))
     extras = Extras(kbest, confidence, bool(forest), surprisal, trace, keep_heads)
-    outputs = parse_files(model, reader, inputs or ["-"], run.threads, extras, retag, shard and Shard(*shard))
-    write_outputs(model, outputs, output, forest)
+    request = ParseRequest(extras, retag, run.threads, shard and Shard(*shard))
+    write_outputs(model, parse_files(model, reader, inputs or ["-"], request), output, forest)

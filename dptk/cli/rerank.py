@@ -13,7 +13,7 @@ from dptk.cli.shards import shard_option
 def rerank(
     run: Invocation, model_path: str, inputs: tuple[str, ...], output: str | None, shard: tuple[int, int] | None
 ) -> None:
-    """Rerank forest files from `parse --forest`; on sentences, run both stages."""
+    """Rerank forest files from `parse --forest`; on sentences, parse and then rerank."""
     from dptk.files.shards import Shard
     from dptk.systems.model_file import ModelFile
     from dptk.workflows.outputs import write_outputs

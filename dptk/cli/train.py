@@ -1,5 +1,5 @@
-import time
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -38,64 +38,22 @@ class _Command(click.Command):
     "--checkpoint-interval",
     type=click.FloatRange(0),
     metavar="SECONDS",
-    help="Least time between saves within a stage. Default: 10.",
+    help="Least time between saves within a step. Default: 10.",
 )
 @with_shared_options
-def train(
-    run: Invocation,
-    *,
-    train_files: tuple[str, ...],
-    dev_files: tuple[str, ...],
-    output: str | None,
-    init: str | None,
-    teacher: str | None,
-    unlabelled: tuple[str, ...],
-    unlabelled_from: str | None,
-    teacher_output: str | None,
-    lexicon: str | None,
-    force: bool,
-    resume: bool,
-    fold: int | None,
-    checkpoint_interval: float | None,
-) -> None:
+def train(run: Invocation, train_files: tuple[str, ...], dev_files: tuple[str, ...], **options: Any) -> None:
     """Train a model. CONFIG is a YAML file or a preset (`dptk info` lists them)."""
     from dptk.config.settings import Settings
-    from dptk.runtime.console import log
     from dptk.runtime.forecast import compile_ahead
-    from dptk.systems.model_file import ModelFile
-    from dptk.systems.protocol import TrainingJob
-    from dptk.systems.registry import system_config
-    from dptk.workflows.materials import Materials
-    from dptk.workflows.teaching import Teaching
-    from dptk.workflows.training import Destination, train_fold, train_to_file
+    from dptk.workflows.training import Training, TrainRequest
 
-    started = time.perf_counter()
-    seed = Settings() if run.seed is None else Settings.of("seed", run.seed, "--seed")
     has_config = click.get_current_context().params["base_config"] is not None
-    if has_config and init:
+    if has_config and options["init"]:
         raise ConfigError("with --init the config is the model's; leave out CONFIG, and change keys with --set")
-    if not (has_config or init or run.defaults.values):
+    if not (has_config or options["init"] or run.defaults.values):
         raise ConfigError("no config; give a preset such as balanced, a YAML file, or --init MODEL")
-    if bool(teacher) != bool(unlabelled):
-        raise ConfigError("--teacher and --unlabelled go together; give both or neither")
-    start, overrides = ModelFile.read(init) if init else None, run.overrides | seed
-    config = start.further_config(run.defaults, overrides) if start else system_config(run.defaults | overrides)
-    teaching = Teaching(teacher, unlabelled, unlabelled_from, teacher_output) if teacher else None
-    materials = Materials(start, teaching, lexicon)
-    if not train_files:
-        raise ConfigError("no training data; give --train FILE")
-    if not output:
-        raise ConfigError("no model file; give -o MODEL")
-    job = TrainingJob(train_files, dev_files, run.reader(), run.threads)
-    to = Destination(output, resume, force, settings=Settings() if start else run.defaults | overrides)
-    if checkpoint_interval is not None:
-        to = to._replace(interval=checkpoint_interval)
-    compile_ahead(f"train {config.system}", run.threads)
-    if fold is not None:
-        written = f"fold {fold} to {train_fold(config, job, to, fold, materials)}"
-    elif train_to_file(config, job, to, materials):
-        written = output if to.is_stream else f"{output} ({Path(output).stat().st_size / 1e6:.1f} MB)"
-    else:
-        log.info(f"{output} is already trained from this config and data")
-        return
-    log.info(f"wrote {written} in {time.perf_counter() - started:.1f} s")
+    overrides = run.overrides | (Settings() if run.seed is None else Settings.of("seed", run.seed, "--seed"))
+    request = TrainRequest(run.defaults, overrides, run.reader(), run.threads, train_files, dev_files, **options)
+    training = Training(request)
+    compile_ahead(f"train {training.config.system}", run.threads)
+    training.to_file()

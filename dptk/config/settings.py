@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 import yaml
 from pydantic import BaseModel, ValidationError
 
-from dptk.config.presets import find_config
+from dptk.config.presets import PRESET_FOLDER, find_config
 from dptk.runtime.errors import ConfigError, suggest
 
 Key = tuple[str | int, ...]
@@ -81,9 +81,12 @@ def _parse_yaml(path: Path) -> "Settings":
 
 @dataclass(frozen=True)
 class Settings:
+    """Settings are nested keys and values that are not yet validated, with the place where each was set."""
+
     values: dict[str, Any] = field(default_factory=dict)
     origins: dict[Key, str] = field(default_factory=dict)
     files: tuple[str, ...] = ()  # that they were read from
+    presets: tuple[str, ...] = ()  # that the user named, without those that these extend
 
     @staticmethod
     def load(name: str) -> "Settings":
@@ -100,7 +103,8 @@ class Settings:
             if parent_path.resolve() in (*extenders, path.resolve()):
                 raise ConfigError(f"extending '{parent}' leads back to this file; break the circle", where)
             merged |= Settings._load(parent_path, (*extenders, path.resolve()))
-        return merged | own
+        merged |= own
+        return replace(merged, presets=(path.stem,)) if path.is_relative_to(PRESET_FOLDER) else merged
 
     @staticmethod
     def of(key: str, value: Any, origin: str) -> "Settings":
@@ -127,7 +131,8 @@ class Settings:
     def __or__(self, top: "Settings") -> "Settings":
         replaced = {key for key, _ in top.leaves()}
         kept = {key: origin for key, origin in self.origins.items() if key[:-1] not in replaced}
-        return Settings(_merge(self.values, top.values), {**kept, **top.origins}, self.files + top.files)
+        values = _merge(self.values, top.values)
+        return Settings(values, {**kept, **top.origins}, self.files + top.files, self.presets + top.presets)
 
     def leaves(self) -> Iterator[tuple[Key, Any]]:
         """Yield the key and the value of each setting that is not itself a mapping."""
@@ -144,11 +149,23 @@ class Settings:
         for key, value in self.leaves():
             if key in keys:
                 merged |= Settings.of(dotted(key), value, self.origin(key) or "")
-        return Settings(merged.values, self.origins)
+        return replace(self, values=merged.values)
 
     def origin(self, key: Key) -> str | None:
         """Return where the key was set or, if it was not, where the nearest section around it was."""
         return next((self.origins[key[:n]] for n in range(len(key), -1, -1) if key[:n] in self.origins), None)
+
+    def is_from_file(self, key: Key) -> bool:
+        return (self.origin(key) or "").startswith(self.files)
+
+    def without_presets(self) -> "Settings":
+        """Return the settings that the user chose, in a file or with a flag."""
+        folder = str(PRESET_FOLDER)
+        return self.keeping([key for key, _ in self.leaves() if not (self.origin(key) or "").startswith(folder)])
+
+    def differing_keys(self, other: "Settings") -> list[Key]:
+        ours, theirs = dict(self.leaves()), dict(other.leaves())
+        return [key for key in ours | theirs if ours.get(key) != theirs.get(key)]
 
     def validate(self, schema: type[Schema]) -> Schema:
         try:

@@ -154,7 +154,9 @@ class Corpus:
     def select(self, sentences: Ints | Longs) -> "Corpus":
         """The given sentences, in the given order."""
         offsets = np.append(self.fields[self.bounds[:-1], 0] - self.gaps, len(self.text))
-        starts, sizes, lengths = offsets[sentences], np.diff(offsets)[sentences], self.lengths[sentences]
+        starts = offsets[sentences]
+        sizes = np.diff(offsets)[sentences]
+        lengths = self.lengths[sentences]
         words = ranges(self.bounds[sentences], lengths)
         moved_by = np.repeat(offsets_of(sizes)[:-1] - starts, lengths).astype(np.int32)
         pieces = [self.text[start : start + size] for start, size in zip(starts, sizes, strict=True)]

@@ -53,7 +53,9 @@ def _search_below(family: Family, kinds: Ints, wanted: int, head: int, word: int
 
     The search is breadth first, and skips the subtree of `word`.
     """
-    queue[0], taken, added = head, 0, 1
+    queue[0] = head
+    taken = 0
+    added = 1
     while taken < added:
         child = family.first_child[queue[taken]]
         taken += 1

@@ -113,7 +113,9 @@ def _levels(lefts: list[_Group], rights: list[_Group]) -> list[tuple[_Group | No
     """Interleave the two sides' groups. Two of the same phrase merge, unless the levels agree without that."""
     levels: list[tuple[_Group | None, _Group | None]] = []
     while lefts and rights:
-        left, right, level = lefts[0], rights[0], len(levels) + 1
+        left = lefts[0]
+        right = rights[0]
+        level = len(levels) + 1
         if left.chain[:1] == right.chain[:1] and (left.level == right.level or min(left.level, right.level) != level):
             levels.append((lefts.pop(0), rights.pop(0)))
             continue

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dptk.runtime.arrays import Bytes, Flags, Hashes, Ints
-from dptk.runtime.hash_table import scramble
 from dptk.runtime.intrinsics import move_items
 from dptk.runtime.jit import inline, kernel, natural, wide
+from dptk.runtime.mixing import scramble
 
 _UNDERSCORE = ord("_")
 # Models depend on these constants: changing one changes the model format.
@@ -83,9 +83,13 @@ def _added_bytes(new: Replacements) -> int:
 @kernel
 def replace_fields(text: Bytes, fields: Ints, new: Replacements, new_fields: Ints) -> Bytes:
     """Return the text with the replacements, and write its index."""
-    new_text, copied, written = np.empty(len(text) + _added_bytes(new), np.uint8), 0, 0
+    new_text = np.empty(len(text) + _added_bytes(new), np.uint8)
+    copied = 0
+    written = 0
     for word in range(len(fields)):
-        old, own, indexed = fields[word], new_fields[word], 0
+        old = fields[word]
+        own = new_fields[word]
+        indexed = 0
         for k in range(len(new.columns)):
             choice, column = new.choices[k, word], natural(new.columns[k])
             if choice >= 0:

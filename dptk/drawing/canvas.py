@@ -75,7 +75,9 @@ class Canvas:
 
 def stacked(drawings: Sequence[Drawing], right_to_left: bool = False) -> Drawing:
     """Stack the drawings vertically, aligned on the side where reading starts."""
-    width, top, groups = max(drawing.width for drawing in drawings), 0, []
+    width = max(drawing.width for drawing in drawings)
+    top = 0
+    groups = []
     for drawing in drawings:
         left = width - drawing.width if right_to_left else 0
         groups.append(f'<g transform="translate({left},{top})">{drawing.elements}</g>')

@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from dptk import __version__
 from dptk.experiment.loading import MAIN_REPORT
 from dptk.experiment.plan import Run, describe
 from dptk.experiment.results import Results, Row, available_figures
@@ -26,6 +25,7 @@ from dptk.forest.file import is_forest_file
 from dptk.formats.reading import Reader
 from dptk.runtime.console import log
 from dptk.runtime.errors import suggest
+from dptk.runtime.version import __version__
 
 RECORD_VERSION = 1
 _LIBRARIES = "numba", "numpy", "llvmlite", "nltk", "dask", "sacrebleu", "eflomal"

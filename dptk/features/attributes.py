@@ -12,8 +12,8 @@ import numpy as np
 from dptk.corpus.corpus import Column, Corpus
 from dptk.corpus.text import HASH_START, hash_bytes, hash_column, hash_step
 from dptk.runtime.arrays import Bytes, Hashes, Ints, Longs, byte_array
-from dptk.runtime.hash_table import scramble
 from dptk.runtime.jit import helper, kernel, natural, wide
+from dptk.runtime.mixing import scramble
 
 ATTRIBUTE_NAMES = ("w", "n", "l", "t", "c", "x", "m", "m:Case", "prefix3", "suffix3", "shape")
 _ATTRIBUTE = re.compile(r"[wnltcxm]|shape|m:[^\s=|]+|(prefix|suffix)[1-9]")

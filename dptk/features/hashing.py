@@ -15,9 +15,9 @@ from dptk.features.attributes import TokenTable, hash_name
 from dptk.features.language import Atom, Slots, Template
 from dptk.runtime.arrays import Floats, Hashes, Ints, Rows, Shorts
 from dptk.runtime.backends import with_fall_back
-from dptk.runtime.hash_table import GOLDEN, HALF, scramble
 from dptk.runtime.intrinsics import CACHE_LINE, call_unrolled, can_call, prefetch
 from dptk.runtime.jit import helper, inline
+from dptk.runtime.mixing import GOLDEN, HALF, scramble
 
 ENOUGH_WORDS = 1500  # for machine code to repay the hundredths of a second that making it takes
 

@@ -86,12 +86,12 @@ def sum_rows(weights: Floats | Shorts, rows: Rows, count: int, scores: Floats) -
 
 
 @kernel
-def _expand(used: Bytes, stored: Shorts, levels: Shorts) -> None:
+def _expand(used: Bytes, stored: Shorts, integers: Shorts) -> None:
     """Write the level of every weight. `stored` has one more than `used` has bits set."""
     taken = 0
-    for index in range(len(levels)):
+    for index in range(len(integers)):
         bit = used[index >> 3] >> (index & 7) & 1
-        levels[index] = stored[np.uint64(taken)] * bit
+        integers[index] = stored[np.uint64(taken)] * bit
         taken += bit
 
 
@@ -100,21 +100,21 @@ class Packed:
 
     def __init__(self, name: str, tensors: Tensors, width: int) -> None:
         self._used, self._size = np.array(tensors[f"{name}.used"], np.uint8), int(tensors[f"{name}.size"][0])
-        self._levels, self.step = tensors[f"{name}.levels"], float(tensors[f"{name}.scale"][0])
+        self._stored, self.step = tensors[f"{name}.levels"], float(tensors[f"{name}.scale"][0])
         used, size = self._used, self._size
         if not (width < size <= 8 * len(used) and size < 2**32 and used.ndim == 1 and 0 < self.step < 2**64):
             raise ValueError(f"'{name}' has the wrong size")
-        if self._levels.shape != (int.from_bytes(used.tobytes(), "little").bit_count(),):
+        if self._stored.shape != (int.from_bytes(used.tobytes(), "little").bit_count(),):
             raise ValueError(f"'{name}' has the wrong number of weights")
 
-    def levels(self) -> Shorts:
+    def integers(self) -> Shorts:
         """Return each weight as a multiple of `step`."""
-        levels = np.empty(self._size, np.int16)
-        _expand(self._used, np.append(self._levels.astype(np.int16), np.int16(0)), levels)
-        return levels
+        integers = np.empty(self._size, np.int16)
+        _expand(self._used, np.append(self._stored.astype(np.int16), np.int16(0)), integers)
+        return integers
 
     def unpack(self) -> Floats:
-        return self.levels() * np.float32(self.step)
+        return self.integers() * np.float32(self.step)
 
 
 def unpack(name: str, tensors: Tensors, width: int) -> Floats:

@@ -18,7 +18,10 @@ def _has_data(stream: Any, seconds: float) -> bool:
 
 def blocks_and_pauses(start: bytes, stream: Any, sizes: Iterator[int]) -> Iterator[bytes]:
     """Yield `start` and the rest of a buffered stream in blocks, and an empty block whenever the writer pauses."""
-    parts, filled, waited, size = [start], len(start), 0.0, next(sizes)
+    parts = [start]
+    filled = len(start)
+    waited = 0.0
+    size = next(sizes)
     while True:
         began = time.monotonic()
         is_ready = _has_data(stream, max(PATIENCE - waited, _BRIEF_WAIT))
@@ -32,6 +35,9 @@ def blocks_and_pauses(start: bytes, stream: Any, sizes: Iterator[int]) -> Iterat
         filled += len(data)
         if filled >= size:
             yield b"".join(parts)
-            parts, filled, waited, size = [], 0, 0.0, next(sizes)
+            parts = []
+            filled = 0
+            waited = 0.0
+            size = next(sizes)
     if filled:
         yield b"".join(parts)

@@ -69,7 +69,9 @@ def _contains(data: Bytes, text: Bytes) -> bool:
         marks = mark_bytes(data, start, len(data), text[0], text[0])
         marks &= mark_bytes(data, start + last, len(data), text[last], text[last])
         while marks:
-            at, matched, marks = start + lowest_bit(marks), 1, marks & marks - 1
+            at = start + lowest_bit(marks)
+            matched = 1
+            marks = marks & marks - 1
             while matched < last and data[at + matched] == text[matched]:
                 matched += 1
             if matched >= last:

@@ -130,11 +130,15 @@ def starts_with(path: str, magic: bytes) -> bool:
         return stream.read(len(magic)) == magic
 
 
-def _blocks(path: str, with_pauses: bool, grows: bool) -> Iterator[bytes]:
-    sizes: Iterator[int] = (CHUNK_BYTES << min(k // _BLOCKS_OF_A_SIZE, _DOUBLINGS * grows) for k in count())
+def _block_sizes(stream: Any) -> Iterator[int]:
+    yield from [CHUNK_BYTES] * _BLOCKS_OF_A_SIZE
+    sizes = (CHUNK_BYTES << min(k // _BLOCKS_OF_A_SIZE, _DOUBLINGS) for k in count(_BLOCKS_OF_A_SIZE))
+    yield from map(stream.to_blank_line, sizes) if isinstance(stream, _Rewound) and stream.is_file else sizes
+
+
+def _blocks(path: str, with_pauses: bool) -> Iterator[bytes]:
     with open_bytes(path) as stream:
-        if grows and isinstance(stream, _Rewound) and stream.is_file:
-            sizes = map(stream.to_blank_line, sizes)
+        sizes = _block_sizes(stream)
         if with_pauses and isinstance(stream, _Rewound):
             yield from stream.blocks_and_pauses(sizes)
         else:
@@ -153,13 +157,13 @@ def _choose_encoding(start: bytes, requested: str | None) -> str:
 
 
 def read_blocks(
-    path: str, requested: str | None, advice: str = _NAME_THE_ENCODING, with_pauses: bool = False, grows: bool = False
+    path: str, requested: str | None, advice: str = _NAME_THE_ENCODING, with_pauses: bool = False
 ) -> Iterator[bytes]:
     """Read a file or stdin as UTF-8, in blocks that may end anywhere. An empty block is a pause in a pipe.
 
-    With `grows`, the later blocks are larger.
+    The later blocks are larger, since the work on each block matters in a long file.
     """
-    blocks = _blocks(path, with_pauses, grows)
+    blocks = _blocks(path, with_pauses)
     start = next(blocks, b"")
     encoding = _choose_encoding(start, requested)
     decoder = codecs.getincrementaldecoder(encoding)()

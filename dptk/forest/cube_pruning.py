@@ -47,7 +47,9 @@ def _propose(scorer: Scorer, graph: Hypergraph, scale: float, items: Items, edge
     left, right = tails
     if left == NONE or right == NONE:
         return
-    index, pool, weight = items.counts[0], items.pool, graph.edges[edge]["weight"]
+    index = items.counts[0]
+    pool = items.pool
+    weight = graph.edges[edge]["weight"]
     item = pool[index]
     item["edge"], item["left"], item["right"] = edge, left, right
     item["base"] = pool[left]["base"] + pool[right]["base"] + weight
@@ -61,7 +63,9 @@ def _propose(scorer: Scorer, graph: Hypergraph, scale: float, items: Items, edge
 @helper
 def _accept_best(items: Items, node: int) -> int:
     """Move the frontier's best item to its place in the node's list. Non-local scores can put it first."""
-    pool, frontier, place = items.pool, items.frontier, 0
+    pool = items.pool
+    frontier = items.frontier
+    place = 0
     for other in range(1, items.counts[1]):
         place = other if pool[frontier[other]]["score"] > pool[frontier[place]]["score"] else place
     items.counts[1] -= 1

@@ -20,8 +20,8 @@ from dptk.forest.hypergraph import EDGE, NO_LABEL, label_arc, node_count
 from dptk.formats.conll.reader import read_conll
 from dptk.runtime.arrays import Ints, offsets_of
 from dptk.runtime.errors import DataError
-from dptk.runtime.hash_table import scramble
 from dptk.runtime.jit import kernel
+from dptk.runtime.mixing import scramble
 
 MAGIC = b"dptk forest\n"
 FORMAT_VERSION = 1
@@ -39,8 +39,8 @@ def _frame(payload: bytes) -> bytes:
     return len(packed).to_bytes(4, "little") + packed
 
 
-def forest_header(system: str, first_stage: str) -> bytes:
-    header = {"format_version": FORMAT_VERSION, "system": system, "first_stage": first_stage}
+def forest_header(system: str, maker: str) -> bytes:
+    header = {"format_version": FORMAT_VERSION, "system": system, "first_stage": maker}
     return MAGIC + _frame(json.dumps(header).encode())
 
 
@@ -65,7 +65,9 @@ def _is_sound(forests: Forests, bounds: Ints) -> bool:
         for node in range(1, node_count(graph)):
             for index in range(graph.starts[node], graph.starts[node + 1]):
                 edge = graph.edges[index]
-                left, right, (head, dependent) = edge["left"], edge["right"], label_arc(edge["label"])
+                left = edge["left"]
+                right = edge["right"]
+                (head, dependent) = label_arc(edge["label"])
                 if not (0 <= left < node and 0 <= right < node and 0 <= head <= length and dependent <= length):
                     return False
                 words = covered[left] + covered[right] + scramble(np.uint64(dependent))
@@ -86,7 +88,9 @@ def _is_sound(forests: Forests, bounds: Ints) -> bool:
 
 def require_sound(forests: Forests, corpus: Corpus) -> None:
     """Raise ValueError unless the arrays, which come from a file, are a forest of trees for each sentence."""
-    nodes, edges, count = forests.start_bounds.astype(np.int64), forests.edge_bounds.astype(np.int64), len(corpus)
+    nodes = forests.start_bounds.astype(np.int64)
+    edges = forests.edge_bounds.astype(np.int64)
+    count = len(corpus)
     if (
         nodes.shape == edges.shape == (count + 1,)
         and (nodes[0], edges[0], edges[-1]) == (0, 0, len(forests.edges))
@@ -123,17 +127,17 @@ class _ForestReader:
         self._stream, self.name = stream, name
         if stream.read(len(MAGIC)) != MAGIC:
             raise DataError("not a dptk forest file; write one with `dptk parse --forest`", name)
-        self.header, self.first_stage = self._read_header()
+        self.header, self.maker = self._read_header()
 
     def _read_header(self) -> tuple[dict[str, Any], str]:
         try:
             header = json.loads(self._read_frame())
-            version, first_stage = int(header["format_version"]), str(header["first_stage"])
+            version, maker = int(header["format_version"]), str(header["first_stage"])
         except (ValueError, KeyError, TypeError) as error:
             raise self._damaged() from error
         if version > FORMAT_VERSION:
             raise DataError(f"forest format {version} is newer than this dptk reads; upgrade dptk", self.name)
-        return header, first_stage
+        return header, maker
 
     def _damaged(self) -> DataError:
         return DataError("the forest file is truncated or damaged; write or copy it again", self.name)
@@ -153,7 +157,7 @@ class _ForestReader:
         while start := self._stream.read(len(MAGIC)):
             if start != MAGIC:
                 raise self._damaged()
-            if self._read_header()[1] != self.first_stage:
+            if self._read_header()[1] != self.maker:
                 raise DataError("the file joins forests of different models; pass them one by one", self.name)
             yield from iter(self._read_frame, b"")
 
@@ -172,17 +176,17 @@ def is_forest_file(path: str) -> bool:
     return starts_with(path, MAGIC)
 
 
-def read_forests(path: str, first_stage: str | None = None) -> Iterator[ForestBatch]:
+def read_forests(path: str, maker: str | None = None) -> Iterator[ForestBatch]:
     """Yield the batches of a forest file.
 
-    `first_stage` is the fingerprint of a parser. If it is given, forests that another parser made are refused.
+    `maker` is the fingerprint of a parser. If it is given, forests that another parser made are refused.
     """
     with open_bytes(path) as stream:
         reader = _ForestReader(stream, source_name(path))
-        if first_stage not in (None, reader.first_stage):
+        if maker not in (None, reader.maker):
             raise DataError(
-                f"these forests are from another first stage ({reader.header.get('system')} {reader.first_stage}) than "
-                f"the reranker was tuned for ({first_stage}); make them with this model, or rerank the sentences",
+                f"these forests are from another base parser ({reader.header.get('system')} {reader.maker}) than "
+                f"the reranker was tuned for ({maker}); make them with this model, or rerank the sentences",
                 reader.name,
             )
         yield from reader

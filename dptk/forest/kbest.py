@@ -46,7 +46,9 @@ def _add_candidate(graph: Hypergraph, found: Derivations, node: int, edge: int, 
 
 @helper
 def _take_best_candidate(found: Derivations, node: int) -> int:
-    pool, best, before_best = found.pool, wide(found.candidates[node]), NONE
+    pool = found.pool
+    best = wide(found.candidates[node])
+    before_best = NONE
     before = best
     while before != NONE and pool[before]["next"] != NONE:
         if pool[pool[before]["next"]]["score"] > pool[best]["score"]:
@@ -99,12 +101,21 @@ def kbest(graph: Hypergraph, k: int) -> tuple[Derivations, Ints]:
     """Return the pool of derivations, and the ids in it of the goal's k best, or of all if there are fewer."""
     nodes = node_count(graph)
     scores, choices = viterbi(graph)
-    pool, used, candidates = (np.empty(2 * nodes + 64, _DERIVATION), np.empty(1, np.int64), np.empty_like(choices))
-    pool[UNIT]["score"], pool[UNIT]["next"], used[0] = 0, NONE, nodes
+    pool = np.empty(2 * nodes + 64, _DERIVATION)
+    used = np.empty(1, np.int64)
+    candidates = np.empty_like(choices)
+    pool[UNIT]["score"] = 0
+    pool[UNIT]["next"] = NONE
+    used[0] = nodes
     for node in range(1, nodes):
         first, edge = pool[node], graph.edges[choices[node]]
-        first["score"], first["node"], first["edge"], first["next"] = (scores[node], node, choices[node], _UNKNOWN)
-        first["left"], first["right"], candidates[node] = edge["left"], edge["right"], NONE
+        first["score"] = scores[node]
+        first["node"] = node
+        first["edge"] = choices[node]
+        first["next"] = _UNKNOWN
+        first["left"] = edge["left"]
+        first["right"] = edge["right"]
+        candidates[node] = NONE
     found, ranked = Derivations(pool, used, candidates, np.empty_like(choices)), np.empty(k, np.int32)
     ranked[0], count = nodes - 1, 1
     while count < k:
@@ -124,7 +135,9 @@ def kbest(graph: Hypergraph, k: int) -> tuple[Derivations, Ints]:
 @helper
 def derivation_edges(found: Derivations, derivation: int, edges: Ints) -> int:
     """Write the edges of a derivation, parents before their tails, and return how many there are."""
-    edges[0], count, taken = derivation, 1, 0
+    edges[0] = derivation
+    count = 1
+    taken = 0
     while taken < count:
         step = found.pool[edges[taken]]
         edges[taken] = step["edge"]

@@ -21,7 +21,10 @@ def inside_outside(graph: Hypergraph, scale: float) -> tuple[Doubles, Doubles, f
     inside, node_mass = np.zeros(node_count(graph)), np.zeros(node_count(graph))
     shares = np.empty(len(graph.edges))  # first of the edge within its node, then of the whole
     for node in range(1, node_count(graph)):
-        first, last, best, total = graph.starts[node], graph.starts[node + 1], -np.inf, 0.0
+        first = graph.starts[node]
+        last = graph.starts[node + 1]
+        best = -np.inf
+        total = 0.0
         for index in range(first, last):
             edge = graph.edges[index]
             shares[index] = inside[edge["left"]] + inside[edge["right"]] + scale * edge["weight"]

@@ -63,8 +63,12 @@ def _best_trees(forests: Forests, bounds: Ints, heads: Ints) -> None:
 
 @kernel
 def _rank(forests: Forests, bounds: Ints, k: int, features: Doubles) -> tuple[Ints, Ints, Doubles]:
-    counts, heads, totals = np.zeros(len(bounds) - 1, np.int32), np.empty(0, np.int32), np.empty(0, np.float64)
-    words, sums, width = wide(0), wide(0), features.shape[1]
+    counts = np.zeros(len(bounds) - 1, np.int32)
+    heads = np.empty(0, np.int32)
+    totals = np.empty(0, np.float64)
+    words = wide(0)
+    sums = wide(0)
+    width = features.shape[1]
     for sentence in range(len(counts)):
         graph, length = graph_of(forests, sentence), bounds[sentence + 1] - bounds[sentence]
         found, ranked = kbest(graph, k)
@@ -103,7 +107,9 @@ def _tree_forests(heads: Ints, bounds: Ints, family: Family) -> Forests:
 
 @kernel
 def _list_forests(ranking: Ranking, bounds: Ints) -> Forests:
-    forests, word, tree = new_forests(len(bounds) - 1), 0, 0
+    forests = new_forests(len(bounds) - 1)
+    word = 0
+    tree = 0
     for sentence in range(len(bounds) - 1):
         count, length = ranking.counts[sentence], bounds[sentence + 1] - bounds[sentence]
         trees = ranking.heads[word : word + count * length].reshape(count, length)
@@ -146,7 +152,9 @@ def arc_probabilities(
     edge_heads, edge_words = forests.arcs(corpus)
     if words is None or np.array_equal(words, np.arange(corpus.word_count)):
         edges = np.flatnonzero((edge_words != NONE) & (heads[edge_words] == edge_heads))
-        arcs, count, places = edge_words[edges], corpus.word_count, np.arange(corpus.word_count)
+        arcs = edge_words[edges]
+        count = corpus.word_count
+        places = np.arange(corpus.word_count)
     else:
         wanted, places = np.unique(words.astype(np.int64) << 16 | heads, return_inverse=True)
         keys = edge_words.astype(np.int64) << 16 | edge_heads

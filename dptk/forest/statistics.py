@@ -15,7 +15,9 @@ def forest_statistics(forests: Forests, gold: Corpus) -> dict[str, float]:
 
     All but the sizes are percentages. Every word is scored, punctuation too.
     """
-    graphs, sentence, firsts = forests.graphs(), 0, []
+    graphs = forests.graphs()
+    sentence = 0
+    firsts = []
     attached = attachable = 0
     for batch in gold.batches(_BATCH_WORDS):
         part = Forests.of(graphs[sentence : sentence + len(batch)])

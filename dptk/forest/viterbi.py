@@ -27,7 +27,9 @@ def viterbi(graph: Hypergraph) -> tuple[Doubles, Ints]:
 def chosen_edges(graph: Hypergraph, choices: Ints) -> Ints:
     """Return the edges that derive the goal when each node takes its edge in `choices`, parents before their tails."""
     found = np.empty(node_count(graph), np.int32)
-    found[0], count, taken = choices[-1], 1, 0
+    found[0] = choices[-1]
+    count = 1
+    taken = 0
     while taken < count:
         edge = graph.edges[found[taken]]
         taken += 1

@@ -5,8 +5,7 @@ from itertools import chain, islice
 
 from dptk.files.source import Chunk
 from dptk.formats.foreign import foreign_format
-from dptk.formats.record import Format, Match, Opening
-from dptk.formats.registry import all_formats
+from dptk.formats.record import Format, Match, Opening, all_formats
 from dptk.runtime.errors import DataError
 
 _SAMPLE_LINES = 200

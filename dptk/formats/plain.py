@@ -16,8 +16,7 @@ from dptk.formats.prose.reader import read_text
 from dptk.formats.prose.rules import token_spans
 from dptk.formats.prose.signs import running_text_sign
 from dptk.formats.ptb import NESTED_BRACKETS
-from dptk.formats.reading import Source
-from dptk.formats.record import Format, Kind, Match, Opening, most
+from dptk.formats.record import Format, Kind, Match, Opening, Source, most
 from dptk.formats.words import Sentence, corpus_batches
 from dptk.formats.writing import encode_lines, sentences_of, spaceless_losses
 from dptk.runtime.errors import DataError
@@ -65,9 +64,9 @@ def _sentences(read_line: Callable[[str, int], Sentence], source: Source, chunk:
             sentence = read_line(line, number)
             _check_length(len(sentence.words))
         except DataError as error:
-            report(DataError(error.cause, f"{source.name}:{number}"), source.reader.problems)
+            report(DataError(error.cause, f"{source.name}:{number}"), source.options.problems)
             continue
-        if sentence.words and source.reader.names_sentences:
+        if sentence.words and source.feed.names_sentences:
             text = sentence.comments or f"# text = {' '.join(word.form for word in sentence.words)}\n"
             yield Sentence(sentence.words, f"# sent_id = {source.id_prefix}{number}\n{text}")
         elif sentence.words:
@@ -91,7 +90,7 @@ def _read_text(source: Source) -> Iterator[Corpus]:
     if sign:
         advice = "but each is read as one sentence; for running text, pass --from prose"
         source.warn_once(f"the lines look like {sign[1]}, {advice}", sign[0] + 1)
-    if source.reader.tokeniser or source.reader.offsets:
+    if source.feed.tokeniser or source.options.offsets:
         yield from read_text(source, by_line=True)
     else:
         yield from _read(split_by_rules, source)

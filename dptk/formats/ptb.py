@@ -102,7 +102,10 @@ class _Builder:
 
     def take(self) -> list[Tree] | None:
         """Return the finished trees, or None if all of them were editors' notes."""
-        found, is_unusual, self.finished, self.is_unusual = self.finished, self.is_unusual, [], False
+        found = self.finished
+        is_unusual = self.is_unusual
+        self.finished = []
+        self.is_unusual = False
         trees = [standard for tree in found if (standard := self.dialect.standard(tree, is_unusual))]
         return trees if trees or not found else None
 
@@ -198,6 +201,6 @@ PTB = Format(
     columns=[Column.XPOS],
     suffixes=[".ptb", ".mrg"],
     losses=spaceless_losses,
-    read_trees=lambda source, ranks: read_tree_lines(source.chunks, source.name, source.reader.problems, ranks),
+    read_trees=lambda source, ranks: read_tree_lines(source.chunks, source.name, source.options.problems, ranks),
     write_trees=write_trees,
 )

@@ -1,18 +1,23 @@
-"""Each format is described by one record, which is all that the rest of dptk knows of it."""
+"""Each format is described by one record, which is all that the rest of dptk knows of it. It reads from a source."""
 
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, IntEnum
 from functools import cached_property
-from typing import TYPE_CHECKING
+from itertools import chain
+from pkgutil import resolve_name
+from typing import NamedTuple
 
 from dptk.corpus.constituents import Tree
 from dptk.corpus.corpus import Column, Corpus
-from dptk.runtime.errors import ConfigError
-
-if TYPE_CHECKING:
-    from dptk.formats.reading import Source
+from dptk.corpus.head_rules import dependencies
+from dptk.files.source import Chunk
+from dptk.formats.options import AS_IT_IS, Feed, InputOptions
+from dptk.formats.registry import FORMATS
+from dptk.formats.words import Sentence, corpus_batches
+from dptk.runtime.console import counted, log
+from dptk.runtime.errors import ConfigError, DataError
 
 
 class Kind(Enum):
@@ -79,6 +84,8 @@ def _cannot_write(corpus: Corpus) -> bytes:
 
 @dataclass(frozen=True)
 class Format:
+    """A format says how to recognise, read and write one kind of file."""
+
     name: str
     kind: Kind
     detect: Callable[[Opening], Match]
@@ -94,3 +101,71 @@ class Format:
     # A format of the kind TREES has these too.
     read_trees: Callable[["Source", list[int] | None], Iterator[list[Tree]]] | None = None
     write_trees: Callable[[Iterable[Tree]], bytes] | None = None
+
+
+def format_named(name: str) -> Format:
+    return resolve_name(FORMATS[name])
+
+
+def all_formats() -> Iterator[Format]:
+    return map(format_named, FORMATS)
+
+
+class Source(NamedTuple):
+    """A source is an open file. It can be read once, by any one of its methods."""
+
+    name: str
+    format: Format | None  # None if the file is blank
+    chunks: Iterator[Chunk]
+    options: InputOptions
+    feed: Feed = AS_IT_IS
+    number: int = 1  # its place among the files that are read together
+    is_last: bool = True
+
+    @property
+    def id_prefix(self) -> str:
+        """Return what comes before the number in a `sent_id`, so that those of several files differ."""
+        return f"{self.number}-" if self.number > 1 else ""
+
+    @property
+    def kind(self) -> Kind | None:
+        return self.format.kind if self.format else None
+
+    def batches(self) -> Iterator[Corpus]:
+        if self.format is None:
+            return iter(())
+        if self.options.offsets and not self.format.has_offsets:
+            cause = f"--offsets needs text, and this is {self.format.name}; pass --from prose or --from text"
+            raise DataError(cause, self.name)
+        chunks = (chunk for chunk in self.chunks if self.format and (self.format.passes_pauses or not chunk.is_pause))
+        return self.format.read(self._replace(chunks=chunks))
+
+    def warn_once(self, message: str, line: int | None = None) -> None:
+        if message not in self.options.warned:
+            self.options.warned.add(message)
+            log.warning(f"{self.name}:{line}: {message}" if line else f"{self.name}: {message}")
+
+    def tree_lines(self, ranks: list[int] | None = None) -> Iterator[list[Tree]]:
+        """Yield the trees of each line. `ranks`, if given, collects the ranks that a k-best list states."""
+        own = self.format or format_named("ptb")  # blank lines can stand for failed parses
+        if own.read_trees is None:
+            cause = f"this is {own.name}, not bracketed trees; give a file in the Penn Treebank's format"
+            raise DataError(cause, f"{self.name}:1")
+        return own.read_trees(self, ranks)
+
+    def trees(self) -> Iterator[Tree]:
+        return chain.from_iterable(self.tree_lines())
+
+    def batches_of(self, trees: Iterable[Tree]) -> Iterator[Corpus]:
+        """Convert this file's trees to dependencies, by the reader's head rules."""
+        return corpus_batches(self._dependencies(trees), self.name)
+
+    def _dependencies(self, trees: Iterable[Tree]) -> Iterator[Sentence]:
+        wordless = []
+        for tree in trees:
+            if words := dependencies(tree, self.options.rules):
+                yield Sentence(words)
+            else:
+                wordless.append(tree.line)
+        if wordless:
+            log.warning(f"{self.name}:{wordless[0]}: left out {counted(len(wordless), 'tree')} with no words")

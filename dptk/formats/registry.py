@@ -1,12 +1,5 @@
 """This module lists the formats. The command line reads their names at start-up, so each is imported when used."""
 
-from collections.abc import Iterator
-from pkgutil import resolve_name
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from dptk.formats.record import Format
-
 # Where a file fits two formats equally well, the earlier one is chosen.
 FORMATS = {
     "conll2009": "dptk.formats.tables.known:CONLL_2009",
@@ -25,11 +18,3 @@ FORMATS = {
     "prose": "dptk.formats.prose.format:PROSE",
 }
 READ_ONLY = "conll2009", "conll2012", "corenlp", "table", "words"
-
-
-def format_named(name: str) -> "Format":
-    return resolve_name(FORMATS[name])
-
-
-def all_formats() -> Iterator["Format"]:
-    return map(format_named, FORMATS)

@@ -6,8 +6,7 @@ from pathlib import Path
 
 from dptk.corpus.columns import by_sentence
 from dptk.corpus.corpus import Categories, Column, Corpus
-from dptk.formats.record import Format
-from dptk.formats.registry import all_formats
+from dptk.formats.record import Format, all_formats
 from dptk.runtime.console import log
 
 OTHER_LINES = {

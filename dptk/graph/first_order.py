@@ -88,7 +88,9 @@ def best_projective_tree(scores: Doubles, single_root: bool, heads: Ints) -> flo
     total = _inside(scores, single_root, float(_MAXIMUM), chart)
     complete, by_end, incomplete, _ = chart
     spans = np.empty((2 * len(scores) + 1, 2), np.int64)  # a stack of complete spans
-    spans[0, 0], spans[0, 1], depth = 0, len(scores) - 1, int(total > -np.inf)
+    spans[0, 0] = 0
+    spans[0, 1] = len(scores) - 1
+    depth = int(total > -np.inf)
     while depth:
         depth -= 1
         head, end = spans[depth, 0], spans[depth, 1]

@@ -65,7 +65,9 @@ def _neighbourhood(parts: Parts, scores: Doubles, trees: TreeClass) -> Hypergrap
     heads, gains = np.empty(len(parts.arcs) - 1, np.int32), np.empty(len(parts.ranks))
     total = decode(parts, scores, trees, heads)
     score_changes(parts, scores, trees.single_root, heads, gains)
-    builder, unchanged, changed = new_builder(len(gains) + 2 * len(heads) + 2, True), UNIT, NONE
+    builder = new_builder(len(gains) + 2 * len(heads) + 2, True)
+    unchanged = UNIT
+    changed = NONE
     for word in range(1, len(heads) + 1):
         add_edge(builder, changed, UNIT, 0.0, arc_label(heads[word - 1], word))
         for arc in parts.incoming[parts.incoming_starts[word] : parts.incoming_starts[word + 1]]:

@@ -69,7 +69,9 @@ def _no_arcs(factors: Factors) -> _Arcs:
 
 @helper
 def _add_arc(arcs: _Arcs, head: int, word: int) -> None:
-    arcs.heads[word], arcs.earlier_sibling[word], arcs.latest_child[head] = head, arcs.latest_child[head], word
+    arcs.heads[word] = head
+    arcs.earlier_sibling[word] = arcs.latest_child[head]
+    arcs.latest_child[head] = word
     for other in range(len(arcs.tops)):
         arcs.tops[other] = arcs.tops[head] if arcs.tops[other] == word else arcs.tops[other]
 
@@ -81,7 +83,9 @@ def _rows(factors: Factors, kind: int, words: tuple[int, int, int, int], rows: R
 
 @helper
 def _context_rows(factors: Factors, arcs: _Arcs, head: int, word: int, at: int) -> int:
-    none, sibling, other = wide(NONE), head, wide(arcs.latest_child[head])
+    none = wide(NONE)
+    sibling = head
+    other = wide(arcs.latest_child[head])
     while other != NONE:
         sibling = other if min(sibling, word) < other < max(sibling, word) else sibling
         other = wide(arcs.earlier_sibling[other])
@@ -114,7 +118,9 @@ def _best_head(batch: _Batch, factors: Factors, weights: Floats, arcs: _Arcs, wo
         if scores[head] == -np.inf:
             break
         score = scores[head] + sum_weights(weights, arcs.rows, _context_rows(factors, arcs, head, word, wide(0)))
-        best, best_score, scores[head] = head if score > best_score else best, max(score, best_score), -np.inf
+        best = head if score > best_score else best
+        best_score = max(score, best_score)
+        scores[head] = -np.inf
     return best
 
 
@@ -144,17 +150,23 @@ def _learn(batch: _Batch, all_gold: Ints, sentences: Ints, rule: Rule, shared: b
     The gold tree often scores more although the greedy search misses it, and then MIRA learns nothing. With a
     `shared` context, each gold arc is scored among the greedy arcs before it, as it was when it lost.
     """
-    updates, rows, amounts = 0, np.empty(0, np.uint32), np.empty(0, np.float32)
+    updates = 0
+    rows = np.empty(0, np.uint32)
+    amounts = np.empty(0, np.float32)
     for sentence in sentences:
         first, last = batch.words.bounds[sentence], batch.words.bounds[sentence + 1]
         order, gold = batch.order[first:last], all_gold[first:last]
         factors = training_factors(batch.program, batch.words, wide(sentence), rule, perceptron)
         found = _map(batch, factors, perceptron.weights, order, gold, rule.margin * rule.loss_augmented)
-        filled, violation, errors = wide(0), np.zeros(1), 0
+        filled = wide(0)
+        violation = np.zeros(1)
+        errors = 0
         for word in range(len(gold)):
             errors += found[word] != gold[word]
         for side in range(2 * (errors > 0)):
-            arcs, tree, sign = _no_arcs(factors), found if side else gold, 1 - 2 * side
+            arcs = _no_arcs(factors)
+            tree = found if side else gold
+            sign = 1 - 2 * side
             for word in order:
                 part, count = (wide(tree[word - 1]), wide(word), wide(NONE), wide(NONE)), wide(0)
                 if found[word - 1] != gold[word - 1]:
@@ -195,7 +207,9 @@ class MapperLearner(PerceptronLearner):
     def __init__(self, mapper: HeadMapper, corpus: Corpus, order: Ints, train: MapperTrainConfig, seed: int) -> None:
         size = table_size(mapper.features.bits, 2 * corpus.word_count * mapper.templates.count, 0)
         self.perceptron = Perceptron.zeros(size)
-        self._batch, self._gold, self._rule = mapper.batch(corpus, order), corpus.heads, Rule.of(train, seed, size)
+        self._batch = mapper.batch(corpus, order)
+        self._gold = corpus.heads
+        self._rule = Rule.of(train, seed, size)
         self._shared = train.context == "greedy"
 
     def learn(self, sentences: Ints) -> int:

@@ -92,7 +92,9 @@ def _join_siblings(parts: Parts, cells: Cells, builder: Builder, sibling_arc: in
 
 @helper
 def _build_arc(parts: Parts, scores: Doubles, single_root: bool, cells: Cells, builder: Builder, arc: int) -> None:
-    head, dependent, order = (wide(parts.table[arc, HEAD]), wide(parts.table[arc, DEPENDENT]), parts.factorisation)
+    head = wide(parts.table[arc, HEAD])
+    dependent = wide(parts.table[arc, DEPENDENT])
+    order = parts.factorisation
     label, before_run = arc_label(head, dependent), arc - parts.ranks[arc] - 1
     siblings = 1 if single_root and head == 0 else parts.ranks[arc] + 1
     cells.joins[0] = cells.complete[_context_below(parts, arc), head + (1 if head < dependent else -1)]

@@ -45,8 +45,12 @@ def _pivot(weights: Doubles, k: int, first_head: int, window: float) -> float:
 def non_projective_arc_marginals(scores: Doubles, single_root: bool, window: float) -> tuple[Doubles, float]:
     """Return each arc's probability and the log partition function, neglecting shares below exp(-window)."""
     size = len(scores)
-    weights, mass, marginals = scores.copy(), np.zeros((size, size)), np.zeros((size, size))
-    words, pivots, total = np.arange(size), np.empty(size), 0.0
+    weights = scores.copy()
+    mass = np.zeros((size, size))
+    marginals = np.zeros((size, size))
+    words = np.arange(size)
+    pivots = np.empty(size)
+    total = 0.0
     for k in range(size - 1, 0, -1):
         first_head = int(single_root and k > 1)
         pivots[k] = _pivot(weights, k, first_head, window)

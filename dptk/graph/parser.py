@@ -8,7 +8,7 @@ from pydantic import Field
 from dptk.config.schema import Section
 from dptk.corpus.corpus import Column, Corpus
 from dptk.corpus.partial_trees import projective_part
-from dptk.features.levels import Levels, Table, floats_or_levels, table_length
+from dptk.features.quantised import Quantised, Table, floats_or_quantised, table_length
 from dptk.features.weights import table_size
 from dptk.forest.batch import Forests
 from dptk.forest.queries import tree_forests
@@ -19,7 +19,7 @@ from dptk.graph.forests import WHOLE, Trimming, build_forests
 from dptk.graph.parts import list_parts
 from dptk.graph.pieces import cut_into_pieces, join_pieces, warn_of_pieces
 from dptk.graph.pruning import Pruner
-from dptk.graph.scoring import score_by_levels, sentence_factors
+from dptk.graph.scoring import score_quantised, sentence_factors
 from dptk.graph.search import TreeClass, decode
 from dptk.graph.templates import PartFeatures, PartTemplates
 from dptk.graph.training import Batch, PartTrainConfig, Rule, learn_trees
@@ -46,12 +46,12 @@ class LengthConfig(Section):
 
 
 @kernel
-def _parse(batch: Batch, weights: Floats, levels: Levels, heads: Ints) -> None:
+def _parse(batch: Batch, weights: Floats, quantised: Quantised, heads: Ints) -> None:
     bounds = batch.words.bounds
     for sentence in range(len(bounds) - 1):
-        factors = sentence_factors(batch.program, batch.words, sentence, table_length(weights, levels))
+        factors = sentence_factors(batch.program, batch.words, sentence, table_length(weights, quantised))
         parts = list_parts(candidate_matrix(batch.candidates, bounds, sentence), batch.factorisation)
-        scores = score_by_levels(factors, parts, weights, levels)
+        scores = score_quantised(factors, parts, weights, quantised)
         decode(parts, scores, batch.trees, heads[bounds[sentence] : bounds[sentence + 1]])
 
 
@@ -101,7 +101,7 @@ class GraphParser:
 
     def parse(self, corpus: Corpus, weights: Table) -> Ints:
         pieces, heads = self.pieces(corpus), np.zeros(corpus.word_count, np.int32)
-        _parse(self.batch(pieces, self.candidates(pieces)), *floats_or_levels(weights), heads)
+        _parse(self.batch(pieces, self.candidates(pieces)), *floats_or_quantised(weights), heads)
         return heads if pieces is corpus else join_pieces(corpus, pieces, heads, self.trees.single_root)
 
     def _forests(self, corpus: Corpus, weights: Floats, trimming: Trimming) -> Forests:

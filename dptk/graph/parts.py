@@ -81,7 +81,9 @@ def valency_part(parts: Parts, word: int, dependents: int) -> int:
 @inline
 def _describe(parts: Parts, part: int, kind: int, arc: int, inner: int, outer: int) -> None:
     row = parts.table[part]
-    row[KIND], row[HEAD], row[DEPENDENT] = kind, parts.table[arc, HEAD], parts.table[arc, DEPENDENT]
+    row[KIND] = kind
+    row[HEAD] = parts.table[arc, HEAD]
+    row[DEPENDENT] = parts.table[arc, DEPENDENT]
     row[INNER], row[OUTER] = inner, outer
 
 
@@ -92,7 +94,9 @@ def _sibling_word(parts: Parts, arc: int, choice: int) -> int:
 
 @helper
 def _describe_higher_parts(parts: Parts, arc: int) -> None:
-    head, dependent, siblings = parts.table[arc, HEAD], parts.table[arc, DEPENDENT], parts.ranks[arc] + 1
+    head = parts.table[arc, HEAD]
+    dependent = parts.table[arc, DEPENDENT]
+    siblings = parts.ranks[arc] + 1
     for sibling in range(siblings):
         word = _sibling_word(parts, arc, sibling)
         _describe(parts, parts.offsets[SIBLING, arc] + sibling, SIBLING, arc, word, NONE)
@@ -148,13 +152,19 @@ def list_parts(allowed: Flags, factorisation: int) -> Parts:
     )
     for k in range(valencies):
         row = parts.table[total + k]
-        row[KIND], row[INNER], row[OUTER] = VALENCY, k % _VALENCIES, NONE
+        row[KIND] = VALENCY
+        row[INNER] = k % _VALENCIES
+        row[OUTER] = NONE
         row[HEAD] = row[DEPENDENT] = k // _VALENCIES + 1
     for head in range(size):
         for dependent in range(1, size):
             if arcs[head, dependent] != NONE:
                 row = parts.table[arcs[head, dependent]]
-                row[KIND], row[HEAD], row[DEPENDENT], row[INNER], row[OUTER] = (ARC, head, dependent, NONE, NONE)
+                row[KIND] = ARC
+                row[HEAD] = head
+                row[DEPENDENT] = dependent
+                row[INNER] = NONE
+                row[OUTER] = NONE
     for arc in range(count if factorisation > FIRST_ORDER else 0):
         _describe_higher_parts(parts, arc)
     return parts

@@ -12,12 +12,12 @@ import numpy as np
 from pydantic import Field
 
 from dptk.corpus.corpus import Column, Corpus
-from dptk.features.levels import Levels, Table, floats_of, floats_or_levels, table_length
+from dptk.features.quantised import Quantised, Table, floats_of, floats_or_quantised, table_length
 from dptk.features.weights import table_size
 from dptk.graph.candidates import Candidates, candidate_matrix
 from dptk.graph.first_order import best_projective_tree
 from dptk.graph.parts import ARC, DEPENDENT, FIRST_ORDER, HEAD, arc_matrix, list_parts
-from dptk.graph.scoring import listed_part_rows, max_part_rows, score_by_levels, score_parts, sentence_factors
+from dptk.graph.scoring import listed_part_rows, max_part_rows, score_parts, score_quantised, sentence_factors
 from dptk.graph.search import TreeClass, arc_marginals
 from dptk.graph.templates import PartFeatures, PartProgram, PartTemplates, Words
 from dptk.learning.perceptron import Perceptron, PerceptronLearner, update
@@ -82,12 +82,12 @@ def _keep_probable(marginals: Doubles, threshold: float, max_heads: int, allowed
 
 
 @kernel
-def _prune(batch: _Batch, levels: Levels, threshold: float, max_heads: int, candidates: Candidates) -> None:
+def _prune(batch: _Batch, quantised: Quantised, threshold: float, max_heads: int, candidates: Candidates) -> None:
     for sentence in range(len(batch.words.bounds) - 1):
         allowed = candidate_matrix(candidates, batch.words.bounds, sentence)
-        factors = sentence_factors(batch.program, batch.words, sentence, table_length(batch.weights, levels))
+        factors = sentence_factors(batch.program, batch.words, sentence, table_length(batch.weights, quantised))
         parts = list_parts(allowed, wide(FIRST_ORDER))
-        matrix = arc_matrix(parts, score_by_levels(factors, parts, batch.weights, levels))
+        matrix = arc_matrix(parts, score_quantised(factors, parts, batch.weights, quantised))
         _keep_probable(arc_marginals(matrix, batch.trees, 2 - np.log(threshold))[0], threshold, max_heads, allowed)
         # The best projective tree is always kept, so that every decoder has one to find.
         heads = np.empty(len(allowed) - 1, np.int32)
@@ -155,8 +155,8 @@ class Pruner:
     def candidates(self, corpus: Corpus, among: Callable[[Corpus], Candidates] = Candidates.everything) -> Candidates:
         """Return the probable arcs among those that `among` gives, which must be the same for all who share a batch."""
         if (found := self._shared(corpus)) is None:
-            found, (floats, levels) = among(corpus), floats_or_levels(self.weights)
-            _prune(self.batch(corpus, floats), levels, float(self.config.threshold), self.config.max_heads, found)
+            found, (floats, quantised) = among(corpus), floats_or_quantised(self.weights)
+            _prune(self.batch(corpus, floats), quantised, float(self.config.threshold), self.config.max_heads, found)
             _LATEST[corpus] = self, self.weights, found
         return found._replace(allowed=found.allowed.copy())
 

@@ -8,13 +8,13 @@ from dptk.corpus.trees import NONE
 from dptk.features.attributes import token_rows
 from dptk.features.hashing import binned_distance, uniform
 from dptk.features.items import MAX_ITEMS
-from dptk.features.levels import Levels
+from dptk.features.quantised import Quantised
 from dptk.graph.parts import ARC, DEPENDENT, GRAND_SIBLING, GRANDCHILD, HEAD, INNER, KIND, OUTER, VALENCY, Parts
 from dptk.graph.templates import BETWEEN, DEPENDENT_ITEM, HEAD_ITEM, ITEM_PAIR, PartProgram, Words
 from dptk.runtime.arrays import Doubles, Floats, Hashes, Ints, Rows, Shorts
-from dptk.runtime.hash_table import HALF
 from dptk.runtime.intrinsics import prefetch
 from dptk.runtime.jit import allocating, helper, inline, wide
+from dptk.runtime.mixing import HALF
 
 DROPPED = 0  # the row that the features of a dropped template go to; its weight stays 0
 _BATCH_ROWS = 256  # hashed before any is looked up, so that memory accesses overlap
@@ -37,7 +37,9 @@ class Factors(NamedTuple):
 @allocating
 def _first_occurrences(signatures: Rows) -> Ints:
     """Return a table whose row p lists where each signature first occurs after p, and then a position past the end."""
-    size, kinds, count = len(signatures), np.empty_like(signatures), 0
+    size = len(signatures)
+    kinds = np.empty_like(signatures)
+    count = 0
     for signature in signatures:
         kinds[count], kind = signature, 0
         while kinds[kind] != signature:
@@ -131,7 +133,9 @@ def _morphology_rows(factors: Factors, head: int, dependent: int, shape: int, ro
 @inline
 def _between_rows(factors: Factors, head: int, dependent: int, shape: int, rows: Rows, at: int) -> int:
     """Write the rows of the features for each distinct word between head and dependent, and return where they end."""
-    later, values, count = factors.distinct[min(head, dependent)], factors.values, 0
+    later = factors.distinct[min(head, dependent)]
+    values = factors.values
+    count = 0
     while later[count] < max(head, dependent):
         count += 1
     for t in range(np.uint64(factors.group_starts[BETWEEN]), np.uint64(factors.group_starts[BETWEEN + 1])):
@@ -184,13 +188,13 @@ def score_parts(factors: Factors, parts: Parts, weights: Floats | Shorts) -> Dou
 
 
 @allocating
-def score_by_levels(factors: Factors, parts: Parts, weights: Floats, levels: Levels) -> Doubles:
-    """Do as `score_parts` does, but read the weights' levels if there are any."""
-    if not len(levels.values):
+def score_quantised(factors: Factors, parts: Parts, weights: Floats, quantised: Quantised) -> Doubles:
+    """Do as `score_parts` does, but read the quantised weights if there are any."""
+    if not len(quantised.values):
         return score_parts(factors, parts, weights)
-    scores = score_parts(factors, parts, levels.values)
+    scores = score_parts(factors, parts, quantised.values)
     for part in range(len(scores)):
-        scores[part] *= levels.step
+        scores[part] *= quantised.step
     return scores
 
 

@@ -34,7 +34,9 @@ def _choose(weights: Doubles, column: int, single_root: bool) -> int:
 
 @helper
 def _contract(graph: _Graph, closer: int, cycle: int) -> None:
-    weights, arcs, member = graph.weights, graph.arcs, closer
+    weights = graph.weights
+    arcs = graph.arcs
+    member = closer
     while True:  # entering the cycle at a member costs the arc that it had chosen
         chosen = weights[graph.sources[member], member]
         for row in range(len(weights)):
@@ -82,7 +84,9 @@ def best_spanning_tree(scores: Doubles, single_root: bool, heads: Ints) -> float
     for node in range(node_total - 1, 0, -1):  # an arc into a cycle replaces those chosen on its way down
         if entering[node] != NONE:
             head, dependent = divmod(entering[node], size)
-            heads[dependent - 1], total, roots = head, total + scores[head, dependent], roots + (head == 0)
+            heads[dependent - 1] = head
+            total = total + scores[head, dependent]
+            roots = roots + (head == 0)
             while dependent != node:
                 entering[dependent], dependent = NONE, parents[dependent]
     return -np.inf if single_root and roots > 1 else total

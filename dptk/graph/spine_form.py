@@ -74,7 +74,9 @@ def _whole(parts: Parts, plan: _Plan, builder: Builder, word: int, ends: tuple[i
 
 @helper
 def _build_side(parts: Parts, plan: _Plan, builder: Builder, arc: int, end: int, wholes: Ints) -> None:
-    head, dependent, first = wide(parts.table[arc, HEAD]), wide(parts.table[arc, DEPENDENT]), arc - parts.ranks[arc]
+    head = wide(parts.table[arc, HEAD])
+    dependent = wide(parts.table[arc, DEPENDENT])
+    first = arc - parts.ranks[arc]
     step, label = 1 if dependent > head else -1, arc_label(head, dependent)
     for adding in range(2):  # the dependent's nodes must be closed before this one is begun
         for r in range(head, dependent, step):

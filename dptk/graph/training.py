@@ -95,7 +95,9 @@ def _contrast(factors: Factors, parts: Parts, scores: Doubles, gold: Ints, rival
     room = max_part_rows(factors)
     found, in_gold = np.empty((2, 6 * len(gold)), np.int64), np.zeros(len(scores), np.int8)
     starts, leads = np.zeros(len(rivals) + 1, np.int64), np.zeros(len(rivals))
-    rows, amounts, filled = np.empty(8 * room, np.uint32), np.empty(8 * room, np.float32), wide(0)
+    rows = np.empty(8 * room, np.uint32)
+    amounts = np.empty(8 * room, np.float32)
+    filled = wide(0)
     gold_count = tree_parts(parts, gold, found[0])
     for rank in range(len(rivals)):
         sides = (found[0, :gold_count], 1), (found[1, : tree_parts(parts, rivals[rank], found[1])], -1)

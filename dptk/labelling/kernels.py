@@ -36,7 +36,7 @@ class Classifier(NamedTuple):
     first_mark: int  # the column that means not lifted
     marks_end: int
     weights: Floats
-    levels: Shorts  # the weights in fewer bytes and another unit; if there are any, `weights` may be empty
+    quantised: Shorts  # the weights in fewer bytes and another unit; if there are any, `weights` may be empty
 
 
 class Workspace(NamedTuple):
@@ -71,16 +71,20 @@ class Lesson(NamedTuple):
 def _extract(model: Classifier, program: Program, tokens: Hashes, space: Workspace, count: int) -> int:
     """Add a program's rows to the `count` that there are, and return the new count."""
     width, rows = len(space.scores), space.rows[count:]
-    if len(model.levels):
-        return count + extract(program, tokens, space.state, space.hashes, model.levels, width, rows)
+    if len(model.quantised):
+        return count + extract(program, tokens, space.state, space.hashes, model.quantised, width, rows)
     return count + extract(program, tokens, space.state, space.hashes, model.weights, width, rows)
 
 
 @helper
 def _features(model: Classifier, tokens: Hashes, heads: Ints, labels: Ints, word: int, space: Workspace) -> int:
-    family, state, head = space.family, space.state, heads[word - 1]
+    family = space.family
+    state = space.state
+    head = heads[word - 1]
     left = family.previous_sibling[word]
-    state[_D], state[_H], state[_G] = word, head, heads[head - 1] if head else NONE
+    state[_D] = word
+    state[_H] = head
+    state[_G] = heads[head - 1] if head else NONE
     state[_LS], state[_RS] = left, family.next_sibling[word]
     state[_LC], state[_RC] = family.first_child[word], family.last_child[word]
     distance = abs(word - head) if head else 0
@@ -92,7 +96,9 @@ def _features(model: Classifier, tokens: Hashes, heads: Ints, labels: Ints, word
     for _ in range(MAX_RELATIVES):
         if child == NONE:
             break
-        state[_CHILD], state[_CHILD_LABEL], state[_CHILD_DIR] = child, labels[child - 1], child > word
+        state[_CHILD] = child
+        state[_CHILD_LABEL] = labels[child - 1]
+        state[_CHILD_DIR] = child > word
         count = _extract(model, model.child, tokens, space, count)
         child = family.next_sibling[child]
 
@@ -111,8 +117,8 @@ def _features(model: Classifier, tokens: Hashes, heads: Ints, labels: Ints, word
 
 @helper
 def _score(model: Classifier, rows: Rows, count: int, scores: Floats) -> None:
-    if len(model.levels):
-        sum_rows(model.levels, rows, count, scores)
+    if len(model.quantised):
+        sum_rows(model.quantised, rows, count, scores)
     else:
         sum_rows(model.weights, rows, count, scores)
 

@@ -13,7 +13,7 @@ from dptk.features.attributes import TokenTable
 from dptk.features.config import FeatureConfig
 from dptk.features.hashing import compile_templates, unrolled
 from dptk.features.language import Slots, Template, attributes_of
-from dptk.features.levels import Table, floats_or_levels, in_use
+from dptk.features.quantised import Table, floats_or_quantised, in_use
 from dptk.features.weights import table_size
 from dptk.labelling.clashes import Clashes
 from dptk.labelling.inventory import Inventory
@@ -96,10 +96,10 @@ class Labeller:
     def classifier(self, weights: Table, words: int = 0) -> Classifier:
         if len(weights) <= self.width:
             raise ValueError("the weight table is too small")
-        floats, levels = floats_or_levels(weights, self._most_rows)
-        arc, child, sibling = (unrolled(own, words, in_use(floats, levels), self.width) for own in self._programs)
+        floats, quantised = floats_or_quantised(weights, self._most_rows)
+        arc, child, sibling = (unrolled(own, words, in_use(floats, quantised), self.width) for own in self._programs)
         ends = int(self._columns[-1]) + 1, self._first_mark, self._marks_end
-        return Classifier(arc, child, sibling, self._allowed, *ends, floats, levels.values)
+        return Classifier(arc, child, sibling, self._allowed, *ends, floats, quantised.values)
 
     def workspace(self, longest: int) -> Workspace:
         return Workspace(

@@ -1,4 +1,4 @@
-"""A checkpoint is a folder with a file for each stage of a training run, from which the run can resume.
+"""A checkpoint is a folder with a file for each step of a training run, from which the run can resume.
 
 Each file is written atomically and records its origin, the config and data that it comes from. A file of another
 origin is never used, whichever process wrote it.
@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dptk import __version__
 from dptk.runtime.console import log
 from dptk.runtime.container import NewerFormatError, read_container, write_container
 from dptk.runtime.errors import DataError
+from dptk.runtime.version import __version__
 
 FORMAT_VERSION = 1
 DEFAULT_INTERVAL = 10.0
@@ -55,7 +55,7 @@ def _decode(values: Mapping[str, Any], tensors: Mapping[str, NDArray[Any]]) -> S
 
 
 class Checkpoint:
-    """A checkpoint saves and loads the stages of one training run.
+    """A checkpoint saves and loads the steps of one training run.
 
     `difference` describes how another origin differs from this run's, and returns "" if they are the same.
     """
@@ -81,7 +81,7 @@ class Checkpoint:
         except DataError:
             with suppress(OSError):
                 if path.exists():
-                    log.warning(f"{path}: damaged or unreadable; this stage will be done again")
+                    log.warning(f"{path}: damaged or unreadable; this step will be done again")
                     path.unlink()
             return None
 
@@ -119,7 +119,7 @@ class Checkpoint:
         write_container(self._path(name), "checkpoint", FORMAT_VERSION, header, tensors)
 
     def try_to_write(self, name: str, state: State) -> bool:
-        """Save a stage and return whether that worked. A failure only warns, so that training can go on."""
+        """Save a step and return whether that worked. A failure only warns, so that training can go on."""
         try:
             self.write(name, state)
         except OSError as error:

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from dptk.learning.checkpoint import State
-from dptk.learning.stages import run_stage, side_by_side
+from dptk.learning.steps import run_step, side_by_side
 from dptk.runtime.arrays import Longs
 from dptk.runtime.console import log
 
@@ -25,11 +25,11 @@ def held_out(count: int, folds: int) -> list[Longs]:
 
 
 def _output(count: int, run: Fold, fold: Longs, must_save: bool = False) -> State:
-    return run_stage("output", lambda: run(np.delete(np.arange(count), fold), fold), must_save=must_save)
+    return run_step("output", lambda: run(np.delete(np.arange(count), fold), fold), must_save=must_save)
 
 
 def jackknife(name: str, count: int, folds: int, run: Fold, threads: int) -> list[State]:
-    """Run the folds in parallel, each as a stage of the checkpoint, and return their outputs in order."""
+    """Run the folds in parallel, each as a step of the checkpoint, and return their outputs in order."""
     parts, outputs = held_out(count, folds), []
     for output in side_by_side(name, partial(_output, count, run), parts, threads):
         outputs.append(output)

@@ -8,7 +8,7 @@ import numpy as np
 
 from dptk.features.weights import Tensors
 from dptk.learning.checkpoint import State
-from dptk.learning.stages import Progress, run_stage
+from dptk.learning.steps import Progress, run_step
 from dptk.runtime.arrays import Floats, Ints
 from dptk.runtime.console import log, progress
 from dptk.runtime.threads import ordered_map, stop_if_abandoned
@@ -104,12 +104,12 @@ def run_epochs(
     epochs: int,
     seed: int,
     threads: int,
-    stage: str | None = "",
+    step: str | None = "",
 ) -> Outcome:
     """Train independent learners in parallel, on sentences of the given lengths.
 
     The epoch kept is the first whose scores from `evaluate` have the highest sum, or the last if there is no
-    `evaluate`. `stage` names the run in messages and in the checkpoint. Pass None for a run inside a stage that
+    `evaluate`. `step` names the run in messages and in the checkpoint. Pass None for a run inside a step that
     saves its own result: the run is then silent, and only its progress is saved.
     """
 
@@ -123,8 +123,8 @@ def run_epochs(
             started, order = time.perf_counter(), shuffler.permutation(len(lengths)).astype(np.int32)
             if epoch < training.epoch:
                 continue
-            title = f"{stage} epoch {epoch:>{len(str(epochs))}}/{epochs}".lstrip()
-            with progress(title, "sentences", len(order), shown=stage is not None) as advance:
+            title = f"{step} epoch {epoch:>{len(str(epochs))}}/{epochs}".lstrip()
+            with progress(title, "sentences", len(order), shown=step is not None) as advance:
                 advance(training.seen)
                 for batch in _batches(order, lengths, training.seen):
                     training.learn(batch, threads)
@@ -133,10 +133,12 @@ def run_epochs(
             scores = training.judge(evaluate) if evaluate or epoch == epochs else {}
             report = [title, f"updates {100 * training.updates / len(order):5.1f}%"]
             report += [f"dev {name.upper()} {score:.2f}" for name, score in scores.items()]
-            if stage is not None:
+            if step is not None:
                 log.info("  ".join([*report, f"{time.perf_counter() - started:.1f} s"]))
-            training.epoch, training.seen, training.updates = epoch + 1, 0, 0
+            training.epoch = epoch + 1
+            training.seen = 0
+            training.updates = 0
         assert training.best is not None
         return training.best.state()
 
-    return Outcome.of(train() if stage is None else run_stage(stage or "main", train), learners)
+    return Outcome.of(train() if step is None else run_step(step or "main", train), learners)

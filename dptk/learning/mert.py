@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dptk.learning.stages import Progress, run_stage
+from dptk.learning.steps import Progress, run_step
 from dptk.runtime.arrays import Doubles, Ints, Longs, offsets_of
 from dptk.runtime.console import log
 from dptk.runtime.jit import kernel
@@ -118,12 +118,15 @@ def tune(decode: Callable[[Doubles], Pool], metric: Metric, weights: Doubles, ro
 
     Each round decodes, adds the candidates to a pool, and optimises the weights on that pool.
     """
-    return run_stage("mert", lambda: {"weights": _tune(decode, metric, weights, rounds, seed)})["weights"]
+    return run_step("mert", lambda: {"weights": _tune(decode, metric, weights, rounds, seed)})["weights"]
 
 
 def _tune(decode: Callable[[Doubles], Pool], metric: Metric, weights: Doubles, rounds: int, seed: int) -> Doubles:
     random, saved = np.random.RandomState(np.random.MT19937(seed)), Progress()
-    best, best_score, pool, first = weights, -np.inf, None, 0
+    best = weights
+    best_score = -np.inf
+    pool = None
+    first = 0
     if state := saved.load():
         weights, best, best_score, first = (state[key] for key in ("weights", "best", "best-score", "next-round"))
         pool = Pool._make(state[name] for name in Pool._fields)

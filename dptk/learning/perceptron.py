@@ -6,8 +6,8 @@ import numpy as np
 
 from dptk.features.weights import Tensors, quantise
 from dptk.runtime.arrays import Doubles, Floats, Longs, Rows
-from dptk.runtime.hash_table import scramble
 from dptk.runtime.jit import helper, kernel
+from dptk.runtime.mixing import scramble
 
 
 class Perceptron(NamedTuple):

@@ -45,7 +45,10 @@ class Tagset(Section):
 
         In further training, the columns are those of the old tagset, and new values follow its own.
         """
-        filled, values, shares, classes = filled_shares(corpus), {}, dict(old.shares) if old else {}, []
+        filled = filled_shares(corpus)
+        values = {}
+        shares = dict(old.shares) if old else {}
+        classes = []
         seen = {form: list(scripts) for form, scripts in old.scripts_seen.items()} if old else {}
         for column in old.columns if old else _COLUMNS:
             gold = _gold(corpus, column) if column in filled else Categories(["_"], np.full(corpus.word_count, NONE))
@@ -69,7 +72,9 @@ class Tagset(Section):
 
     def _lemmas(self, corpus: Corpus, scores: Floats) -> Categories:
         """Apply each word's best script among those that its form is known to take, or else among those that fit it."""
-        forms, scripts, lemmas = corpus.categories(Column.FORM), self.values[Column.LEMMA.name], []
+        forms = corpus.categories(Column.FORM)
+        scripts = self.values[Column.LEMMA.name]
+        lemmas = []
         for word, ranked in enumerate(np.argsort(-scores, axis=1)[:, :_SCRIPTS_TRIED].tolist()):
             form = forms.names[forms.ids[word]]
             known = sorted(self.scripts_seen.get(form, ()), key=scores[word].__getitem__, reverse=True)

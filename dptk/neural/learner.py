@@ -1,8 +1,6 @@
 """This module trains the network with Adam, inside the shared training loop."""
 
-from collections.abc import Sequence
 from copy import deepcopy
-from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -11,6 +9,7 @@ from torch.nn.functional import cross_entropy
 
 from dptk.corpus.trees import NONE
 from dptk.features.weights import Tensors
+from dptk.graph.scores import Targets
 from dptk.neural.config import NetworkTraining
 from dptk.neural.encoder import length_batches
 from dptk.neural.network import Inputs, Network, Noise
@@ -22,14 +21,6 @@ _MIN_UPDATES_PER_EPOCH, _MIN_BATCH_WORDS = 60, 100
 _WARM_UP = 0.04  # of the whole training
 _DECAYS = 0.9, 0.98  # of Adam's running means of the gradient and of its square
 _MAX_GRADIENT = 2.0
-
-
-class Targets(NamedTuple):
-    """These are each word's right answers, with NONE where the treebank has none."""
-
-    heads: Ints
-    labels: Ints
-    tags: Sequence[Ints]
 
 
 def epoch_count(config: NetworkTraining, words: int) -> int:
@@ -47,7 +38,9 @@ class NetworkLearner:
     def __init__(
         self, network: Network, inputs: Inputs, targets: Targets, config: NetworkTraining, seed: int, threads: int
     ) -> None:
-        self._network, self._inputs, self._targets = deepcopy(network), inputs, targets
+        self._network = deepcopy(network)
+        self._inputs = inputs
+        self._targets = targets
         self._config, self._seed, self._threads = config, seed, threads
         words = len(targets.heads)
         self._total_words = words * epoch_count(config, words)
@@ -67,7 +60,9 @@ class NetworkLearner:
 
     def _gradient(self, part: tuple[Ints, int]) -> tuple[Tensor, int]:
         """Return the gradient of some sentences' loss, and the number of them with a wrong head."""
-        (sentences, seed), network, targets = part, self._network, self._targets
+        (sentences, seed) = part
+        network = self._network
+        targets = self._targets
         scores = network(self._inputs, sentences, Noise(self._config.dropout, torch.Generator().manual_seed(seed)))
         words, lengths = self._inputs.words_of(sentences)
         heads, labels, *tags = (torch.from_numpy(ids[words]).long() for ids in (*targets[:2], *targets.tags))

@@ -56,7 +56,7 @@ class Noise(NamedTuple):
         return values * (is_kept / (1 - self.rate))
 
 
-class Scores(NamedTuple):
+class Outputs(NamedTuple):
     """These are the network's results for the words of a batch, in order."""
 
     arcs: Tensor  # [word, position of its head], padded with minus infinity
@@ -111,7 +111,7 @@ class Network(nn.Module):
         spelt = noise(rows, *rows.shape[:2], 1).sum(1)
         return functional.gelu(self.entry(noise(torch.cat([mixed, 4 * spelt], 1))))
 
-    def forward(self, inputs: Inputs, sentences: Sequence[int] | Ints, noise: Noise) -> Scores:
+    def forward(self, inputs: Inputs, sentences: Sequence[int] | Ints, noise: Noise) -> Outputs:
         words, lengths = inputs.words_of(sentences)
         positions, last = torch.arange(int(lengths.max()) + 1), torch.from_numpy(lengths).long()[:, None]
         is_word, (count, width) = (positions > 0) & (positions <= last), (len(lengths), len(positions))
@@ -135,7 +135,7 @@ class Network(nn.Module):
         is_impossible = (positions > last)[:, None] | (positions == positions[:, None])
         both = torch.cat([of_words(states), noise(own)], 1)
         tags = [scorer(both) for scorer in self.tags]
-        return Scores(
+        return Outputs(
             of_words(arcs.masked_fill(is_impossible, -torch.inf)), tags, of_words(label_dependent), label_head
         )
 

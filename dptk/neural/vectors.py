@@ -8,7 +8,7 @@ from tempfile import TemporaryFile
 import numpy as np
 
 from dptk.corpus.corpus import Column, Corpus
-from dptk.learning.stages import scratch_file
+from dptk.learning.steps import scratch_file
 from dptk.neural.encoder import Encoder, Vectors
 from dptk.runtime.console import counted, log, progress
 from dptk.runtime.threads import ordered_map

@@ -119,7 +119,9 @@ def _close(layout: Layout, rules: Records, start: int, cell: Doubles) -> None:
             if score > cell[parent]:
                 cell[parent] = score
                 if starts[parent] < starts[parent + 1] and not is_queued[parent]:
-                    agenda[size], is_queued[parent], size = parent, True, size + 1
+                    agenda[size] = parent
+                    is_queued[parent] = True
+                    size = size + 1
 
 
 @helper
@@ -143,7 +145,9 @@ def _begin_rules(layout: Layout, column: Doubles, start: int, end: int, rules: R
         first = cell[slot]
         for k in range(np.uint64(starts[slot]), np.uint64(starts[slot + 1])):
             rule, new, second = rules[k], begun[np.uint64(count)], rules[k]["second"]
-            new["score"], new["parent"], new["second"] = first + rule["score"], offset + rule["parent"], second
+            new["score"] = first + rule["score"]
+            new["parent"] = offset + rule["parent"]
+            new["second"] = second
             count += can_start[second]
     return count
 
@@ -151,14 +155,21 @@ def _begin_rules(layout: Layout, column: Doubles, start: int, end: int, rules: R
 @helper
 def _predict(grammar: Rules, layout: Layout, position: int, goal: int, begun: Records) -> int:
     """Give slots to the goal, the symbols that are waited for, and all that can be first in those. Count the slots."""
-    slots, symbols, waiting, count = layout.slots[position], layout.symbols, layout.waiting, wide(1)
+    slots = layout.slots[position]
+    symbols = layout.symbols
+    waiting = layout.waiting
+    count = wide(1)
     if position == 0:
-        slots[goal], symbols[count], count = count, goal, count + 1
+        slots[goal] = count
+        symbols[count] = goal
+        count = count + 1
     for k in range(len(begun)):
         second = begun[k]["second"]
         waiting[second] += 1
         if not slots[second]:
-            slots[second], symbols[count], count = count, second, count + 1
+            slots[second] = count
+            symbols[count] = second
+            count = count + 1
     done = 1
     while done < count:
         parent, done = symbols[done], done + 1
@@ -176,7 +187,9 @@ def _keep_predicted(index: RuleIndex, symbols: Rows, slots: Ints, starts: Longs,
     for slot in range(1, len(symbols)):
         for k in range(np.uint32(index.starts[symbols[slot]]), np.uint32(index.starts[symbols[slot] + 1])):
             rule, parent = rules[np.uint64(used)], slots[np.uint32(index.parents[k])]
-            rule["score"], rule["parent"], rule["second"] = index.weights[k], parent, index.seconds[k]
+            rule["score"] = index.weights[k]
+            rule["parent"] = parent
+            rule["second"] = index.seconds[k]
             used += parent > 0
         starts[slot + 1] = used
     return used
@@ -212,7 +225,9 @@ def _open_position(
     grammar: Rules, layout: Layout, position: int, goal: int, scores: Doubles, rules: Records
 ) -> Records:
     """Lay out the cells that start at the position, and add the rules that apply to them."""
-    column, groups, cell_starts = scores[layout.column_starts[position] :], layout.groups, layout.cell_starts
+    column = scores[layout.column_starts[position] :]
+    groups = layout.groups
+    cell_starts = layout.cell_starts
     used = room = count = wide(0)
     for start in range(position):
         first, last = _first_group(layout, start), _first_group(layout, start + 1) - 1

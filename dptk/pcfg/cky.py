@@ -78,7 +78,9 @@ class _Derivations:
                     loss = ways[rank].score - ways[rank + 1].score
                     heapq.heappush(agenda, (cost + loss, next(tickets), used, items, rank + 1))
                 _, rule, middle = ways[rank]
-                used, items, rank = (form.origins.item(rule), used), items[1], 0
+                used = (form.origins.item(rule), used)
+                items = items[1]
+                rank = 0
                 for child in ((form.seconds.item(rule), middle, end), (form.firsts.item(rule), start, middle)):
                     if form.starts[child[0]] < form.starts[child[0] + 1]:  # not a tag or the padding
                         items = child, items
@@ -92,12 +94,19 @@ class _Derivations:
 @kernel
 def _best_rules(form: BinaryForm, chart: Chart, goal: int, length: int) -> Ints:
     """Return the rules of the first derivation that `_Derivations` would give, in the order in which they apply."""
-    rules, count, stack, depth = np.empty(0, np.int32), wide(0), np.empty(3, np.int32), wide(3)
-    stack[0], stack[1], stack[2] = goal, 0, length
+    rules = np.empty(0, np.int32)
+    count = wide(0)
+    stack = np.empty(3, np.int32)
+    depth = wide(3)
+    stack[0] = goal
+    stack[1] = 0
+    stack[2] = length
     while depth:
         depth -= 3
         symbol, start, end = wide(stack[depth]), wide(stack[depth + 1]), wide(stack[depth + 2])
-        best, chosen, split = -np.inf, wide(NONE), start
+        best = -np.inf
+        chosen = wide(NONE)
+        split = start
         for middle in range(start, end + 1):
             for rule in range(wide(form.starts[symbol]), form.starts[symbol + 1]):
                 score = score_of(chart, form.firsts[rule], start, middle) + form.weights[rule]
@@ -107,8 +116,12 @@ def _best_rules(form: BinaryForm, chart: Chart, goal: int, length: int) -> Ints:
         if chosen != NONE:  # a tag or the padding has no rule
             rules, stack = with_room(rules, count, count + 1), with_room(stack, depth, depth + 6)
             rules[count], count = form.origins[chosen], count + (form.origins[chosen] != TAIL)
-            stack[depth], stack[depth + 1], stack[depth + 2] = form.seconds[chosen], split, end
-            stack[depth + 3], stack[depth + 4], stack[depth + 5] = form.firsts[chosen], start, split
+            stack[depth] = form.seconds[chosen]
+            stack[depth + 1] = split
+            stack[depth + 2] = end
+            stack[depth + 3] = form.firsts[chosen]
+            stack[depth + 4] = start
+            stack[depth + 5] = split
             depth += 6
     return rules[:count]
 

@@ -130,7 +130,9 @@ class Grammar:
 
     def tree(self, derivation: Derivation, words: Sequence[str], phrases: Sequence[str | None] | None = None) -> Tree:
         """Return the derivation's tree. `phrases` renames the grammar's phrases, and dissolves those it names None."""
-        rules, unread, phrases = iter(derivation.rules), iter(words), phrases or self.phrases
+        rules = iter(derivation.rules)
+        unread = iter(words)
+        phrases = phrases or self.phrases
         top, tops = self.top, list[Tree]()
         unexpanded = [(top, tops)]  # symbols, with the siblings that each will join
         while unexpanded:

@@ -41,7 +41,7 @@ def cleaned(tree: Tree) -> Tree:
 
 
 @dataclass(frozen=True)
-class Stage:
+class Pass:
     transform: Transform
     decoder: Decoder
 
@@ -60,13 +60,13 @@ class Stage:
 
 @dataclass(frozen=True)
 class TreeParser:
-    """A tree parser tries its main stage, and then its fallback.
+    """A tree parser tries its main pass, and then its fallback.
 
-    The grammars of both stages come from the same trees, so they number the tags alike.
+    The grammars of both passes come from the same trees, so they number the tags alike.
     """
 
-    main: Stage
-    fallback: Stage | None = None
+    main: Pass
+    fallback: Pass | None = None
     lexicon: Lexicon | None = None  # without one, the terminals are tags
 
     @cached_property

@@ -59,7 +59,9 @@ def _push(heap: Records, size: int, merit: float, analysis: int, rule: int) -> N
 @inline
 def _drop_best(heap: Records, size: int) -> None:
     """Remove the best entry of the heap. `size` is the heap's size after the removal."""
-    merit, place, child = heap[size]["merit"], 0, 1
+    merit = heap[size]["merit"]
+    place = 0
+    child = 1
     while child < size:
         child += heap[child + 1]["merit"] > heap[child]["merit"]
         if heap[child]["merit"] <= merit:
@@ -86,7 +88,9 @@ def _look_at(rules: Rules, space: Workspace, emissions: Doubles, word: int) -> N
 @inline
 def _reach(rules: Rules, space: Workspace, stack: int, word: int) -> float:
     """Return the stack's look-ahead probability: LAP(C rest) = P(C ⇒ word ...) + P(C ⇒ ε) LAP(rest) (Equation 2)."""
-    total, vanishing, cell = 0.0, 1.0, space.cells[stack]
+    total = 0.0
+    vanishing = 1.0
+    cell = space.cells[stack]
     while cell["word"] != word and vanishing > 0:
         total += vanishing * space.first[cell["symbol"]]
         vanishing *= rules.empty[cell["symbol"]]
@@ -120,7 +124,10 @@ def _expand(rules: Rules, space: Workspace, parent: int, rule: int, analysis: in
     stack = wide(space.cells[space.analyses[parent]["stack"]]["below"])
     for slot in range(rules.child_starts[rule + 1] - 1, rules.child_starts[rule] - 1, -1):
         cell = space.cells[cell_count]
-        cell["reach"], cell["symbol"], cell["below"], cell["word"] = 0.0, rules.children[slot], stack, NONE
+        cell["reach"] = 0.0
+        cell["symbol"] = rules.children[slot]
+        cell["below"] = stack
+        cell["word"] = NONE
         stack, cell_count = cell_count, cell_count + 1
     new = space.analyses[analysis]
     new["probability"] = space.analyses[parent]["probability"] * rules.probabilities[rule]
@@ -139,12 +146,19 @@ def search(
     """
     analyses, cells, pending, successes = space.analyses, space.cells, space.pending, space.successes
     top, length = len(rules.first), len(emissions)
-    cells[1]["reach"], cells[1]["symbol"], cells[1]["below"], cells[1]["word"] = 0.0, top, BOTTOM, NONE
+    cells[1]["reach"] = 0.0
+    cells[1]["symbol"] = top
+    cells[1]["below"] = BOTTOM
+    cells[1]["word"] = NONE
     analyses[0]["probability"], analyses[0]["previous"], analyses[0]["stack"] = 1.0, NONE, 1
     successes[0] = 0
     for symbol in range(len(space.listings)):
         space.listings[symbol]["word"] = NONE
-    analysis_count, cell_count, success_count, considered, queued = wide(1), wide(2), wide(1), 0, 0
+    analysis_count = wide(1)
+    cell_count = wide(2)
+    success_count = wide(1)
+    considered = 0
+    queued = 0
     for word in range(length + 1):
         _look_at(rules, space, emissions, word)
         size = wide(0)
@@ -154,7 +168,11 @@ def search(
             if merit > 0:
                 _push(pending, size, merit, wide(successes[k]), wide(NONE))
                 size += 1
-        pushed, success_count, best, total, threshold = size, 0, 0.0, 0.0, 0.0
+        pushed = size
+        success_count = 0
+        best = 0.0
+        total = 0.0
+        threshold = 0.0
         while size > 0 and pending[0]["merit"] >= threshold:
             current, rule = wide(pending[0]["analysis"]), wide(pending[0]["rule"])
             size -= 1

@@ -1,1 +1,1 @@
-"""This package holds the rerankers, which choose a better tree from the packed forest of a first-stage parser."""
+"""This package holds the rerankers, which choose a better tree from the packed forest of a base parser."""

@@ -74,13 +74,17 @@ def _outline(graph: Hypergraph, length: int) -> _Outline:
             earlier[index], last_edge[dependent] = last_edge[dependent], index
     is_finished[-1] = True
     starts, parents = np.zeros(length + 2, np.int32), np.empty(len(graph.edges) + 1, np.int32)
-    parents[0], starts[1], seen_for = NONE, 1, np.zeros(length + 1, np.int32)
+    parents[0] = NONE
+    starts[1] = 1
+    seen_for = np.zeros(length + 1, np.int32)
     for word in range(1, length + 1):
         index, count = last_edge[word], starts[word]
         while index != NONE:
             head = label_arc(graph.edges[index]["label"])[0]
             if seen_for[head] != word:
-                seen_for[head], parents[count], count = word, head, count + 1
+                seen_for[head] = word
+                parents[count] = head
+                count = count + 1
             index = earlier[index]
         starts[word + 1] = count
     copies = np.zeros(node_count(graph) + 1, np.int64)
@@ -137,7 +141,9 @@ def _list_ways(graph: Hypergraph, outline: _Outline, new: _Splitting, node: int,
 @helper
 def _split(graph: Hypergraph, outline: _Outline, new: _Splitting) -> int:
     """Build the split forest and return its goal, or NONE if there was too little room."""
-    builder, ways, last = new.builder, new.ways, wide(UNIT)
+    builder = new.builder
+    ways = new.ways
+    last = wide(UNIT)
     for word in range(1, len(outline.parent_starts) - 1):
         for leaf in range(outline.parent_starts[word], outline.parent_starts[word + 1] * outline.is_leaf[word]):
             _add(new, (wide(UNIT), wide(UNIT)), 0.0, NO_LABEL, (wide(0), word, wide(outline.parents[leaf])))
@@ -207,7 +213,9 @@ def find_events(forests: Forests, corpus: Corpus) -> Events:
     sides = np.concatenate([dependents[arcs] > heads[arcs], np.zeros_like(endings), np.ones_like(endings)])
     side_history = contexts["history"][edges] >> 32 * sides
     slots = np.empty((len(edges), len(SLOTS)), np.int32)
-    slots[:, H], slots[:, G], slots[:, DIR] = heads[edges], contexts["grandparent"][edges], sides
+    slots[:, H] = heads[edges]
+    slots[:, G] = contexts["grandparent"][edges]
+    slots[:, DIR] = sides
     for slot, words in ((D, dependents[edges]), (S, side_history & 0xFFFF), (S2, side_history >> 16 & 0xFFFF)):
         slots[:, slot] = np.where(words, words, NONE)
     slots[:, DIST] = np.where(slots[:, D] == NONE, 0, np.digitize(abs(slots[:, D] - slots[:, H]), (1, 2, 3, 7)))

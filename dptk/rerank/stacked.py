@@ -50,7 +50,7 @@ class StackedConfig(TuningConfig):
     )
     guide: bool = Field(
         True,
-        description="If true, the reranker uses the templates that ask whether an arc is in the first-stage parser's "
+        description="If true, the reranker uses the templates that ask whether an arc is in the base parser's "
         "best tree.",
     )
     measure_forests: bool = Field(
@@ -74,7 +74,9 @@ class StackedConfig(TuningConfig):
 class _Learner(PerceptronLearner):
     def __init__(self, batch: Batch, heads: Ints, config: PartTrainConfig, seed: int, size: int) -> None:
         self.perceptron = Perceptron.zeros(size)
-        self._batch, self._heads, self._rule = batch, heads, Rule.of(config, seed, size)
+        self._batch = batch
+        self._heads = heads
+        self._rule = Rule.of(config, seed, size)
 
     def learn(self, sentences: Ints) -> int:
         return learn_reranking(self._batch, self._heads, sentences, self._rule, self.perceptron)
@@ -87,7 +89,7 @@ class StackedReranker:
         self.templates = PartTemplates(config.used_features, filled, kinds)
         self.columns = self.templates.columns
         self.weights: Floats = np.zeros(1, np.float32)
-        self.mixture = np.array([1.0, 0.0])  # weights of its own score and the first stage's; beta is their ratio
+        self.mixture = np.array([1.0, 0.0])  # weights of its own score and the base parser's; beta is their ratio
 
     def _batch(self, corpus: Corpus, forests: Forests, k: int) -> Batch:
         factorisation = layout.EVERY_PART if self.config.non_local else layout.MODEL_2
@@ -106,14 +108,14 @@ class StackedReranker:
     def fit(
         self, trees: Corpus, forests: Forests, dev: Sequence[tuple[Corpus, Forests]], seed: int, threads: int
     ) -> None:
-        """Train the weights, and then tune on `dev` how much the first stage's score counts.
+        """Train the weights, and then tune on `dev` how much the base parser's score counts.
 
         `forests` must be those of the sentences in `trees`, and must contain their gold trees.
         """
         size = table_size(self.config.features.bits, trees.word_count * self.templates.count, 0)
         learner = _Learner(self._batch(trees, forests, self.config.train_k), trees.heads, self.config.train, seed, size)
         epochs = self.config.train.epochs
-        outcome = run_epochs([learner], trees.lengths, None, epochs=epochs, seed=seed, threads=1, stage="reranker")
+        outcome = run_epochs([learner], trees.lengths, None, epochs=epochs, seed=seed, threads=1, step="reranker")
         self.weights = outcome.weights[0]
         self.mixture = tune_for_attachment(
             [corpus for corpus, _ in dev],

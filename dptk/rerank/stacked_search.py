@@ -49,7 +49,10 @@ class Batch(NamedTuple):
 def _score_as_dependent(scorer: PartScores, items: Items, finished: int, head: int, word: int) -> float:
     """Return the score of the parts that become known once `word` has all its dependents and a head."""
     parts, scores = scorer
-    grand, total, valency, item = 0, 0.0, 0, finished
+    grand = 0
+    total = 0.0
+    valency = 0
+    item = finished
     while grandparent(parts, word, grand) != head:
         grand += 1
     while item != UNIT:
@@ -91,10 +94,12 @@ def forest_parts(graph: Hypergraph, length: int, factorisation: int) -> Parts:
 
 @allocating
 def best_reranked(scorer: PartScores, graph: Hypergraph, beta: float, k: int) -> tuple[Ints, Doubles]:
-    """Return up to k trees, best first, and for each the reranker's score and the first stage's score."""
+    """Return up to k trees, best first, and for each the reranker's score and the base parser's score."""
     items = cube_prune(scorer, graph, beta, k, _STATE_SIZE)
     trees, totals = np.empty((k, len(scorer.parts.arcs) - 1), np.int32), np.empty((k, 2))
-    top, count, stack = items.firsts[-1], 0, np.empty_like(items.firsts)
+    top = items.firsts[-1]
+    count = 0
+    stack = np.empty_like(items.firsts)
     while top != NONE:
         totals[count, 0], totals[count, 1] = (
             items.pool[top]["score"] - beta * items.pool[top]["base"],
@@ -124,7 +129,9 @@ def _guided_parts(batch: Batch, sentence: int, factors: Factors) -> tuple[Hyperg
 def rerank_sentences(batch: Batch, weights: Floats, beta: float) -> tuple[Ints, Ints, Doubles]:
     """Rerank each sentence of the batch, and return the fields of a `Ranking`, with its totals flattened."""
     counts, heads = np.zeros(len(batch.words.bounds) - 1, np.int32), np.empty(0, np.int32)
-    totals, words, sums = np.empty(2 * batch.k * len(counts)), wide(0), 0
+    totals = np.empty(2 * batch.k * len(counts))
+    words = wide(0)
+    sums = 0
     for sentence in range(len(counts)):
         factors = sentence_factors(batch.program, batch.words, sentence, len(weights))
         graph, parts = _guided_parts(batch, sentence, factors)
@@ -141,7 +148,7 @@ def rerank_sentences(batch: Batch, weights: Floats, beta: float) -> tuple[Ints, 
 def learn_reranking(batch: Batch, gold: Ints, order: Ints, rule: Rule, perceptron: Perceptron) -> int:
     """Train on the sentences in `order`, and return the number of updates. The forests must contain the gold trees.
 
-    The first stage's score is left out, because it would mask the reranker's features.
+    The base parser's score is left out, because it would mask the reranker's features.
     """
     updates, bounds = 0, batch.words.bounds
     for sentence in order:

@@ -1,6 +1,6 @@
 """This module implements variational reranking (Hayashi, Watanabe, Asahara and Matsumoto 2011).
 
-A tree scores a weighted sum of its first-stage score and four log probabilities: under the tri-sibling and
+A tree scores a weighted sum of its base parser's score and four log probabilities: under the tri-sibling and
 grand-sibling models counted on the training data, and under the same two estimated from the sentence's own forest.
 """
 
@@ -28,11 +28,11 @@ _UNSEEN = 1e-30  # the expected count of an event that only dead ends have
 class VariationalConfig(TuningConfig):
     search: Literal["forest", "kbest", "mbr"] = Field(
         "forest",
-        description="The reranker rescores the whole forest (`forest`), rescores the first stage's k best trees "
-        "(`kbest`), or takes the tree with the most expected right heads under the first stage alone "
+        description="The reranker rescores the whole forest (`forest`), rescores the base parser's k best trees "
+        "(`kbest`), or takes the tree with the most expected right heads under the base parser alone "
         "(`mbr`).",
     )
-    k: int = Field(8, ge=1, description="The `kbest` search reranks this many of the first-stage parser's best trees.")
+    k: int = Field(8, ge=1, description="The `kbest` search reranks this many of the base parser's best trees.")
     features: list[Feature] = Field(
         list(FEATURES), min_length=1, description="The reranker scores a tree by a weighted sum of these scores."
     )
@@ -64,7 +64,7 @@ def variational_log_probabilities(events: Events, scale: float) -> Doubles:
 
 class _Scored(NamedTuple):
     corpus: Corpus
-    forests: Forests  # split, and still weighted by the first stage
+    forests: Forests  # split, and still weighted by the base parser
     features: Doubles  # [edge, feature]
 
 

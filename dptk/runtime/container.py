@@ -50,7 +50,9 @@ def read_container(path: str | Path, kind: str, newest_version: int) -> tuple[di
     try:
         with safe_open(path, framework="numpy") as file:
             header = json.loads((file.metadata() or {})[_KEY])
-            found_kind, version, checksum = (header["kind"], int(header["format_version"]), header.pop("checksum"))
+            found_kind = header["kind"]
+            version = int(header["format_version"])
+            checksum = header.pop("checksum")
             tensors = {name: file.get_tensor(name) for name in file.keys()}  # noqa: SIM118
     except (SafetensorError, OSError, KeyError, TypeError, ValueError) as error:
         cause = f"not a dptk {kind}, or a truncated one; check the path, or copy the file again"

@@ -45,7 +45,9 @@ class AttachmentComparison:
     def measures(self) -> Mapping[str, Measure]:
         arcs = self.arcs
         words, ones = arcs.count(arcs.scored), np.ones(len(arcs.gold), np.int64)
-        attached, labelled, is_root = arcs.f1(arcs.has_head), arcs.f1(arcs.is_right), arcs.gold.heads == 0
+        attached = arcs.f1(arcs.has_head)
+        labelled = arcs.f1(arcs.is_right)
+        is_root = arcs.gold.heads == 0
         return {
             "uas": attached,
             "las": labelled,

@@ -37,7 +37,9 @@ def _best_of_forests(gold: Corpus, wanted: Ints, given: ForestInput, name: str) 
     batches = list(read_forests(given.path))
     system = Corpus.join([batch.corpus for batch in batches])
     require_same_words(gold, system, name)
-    heads, firsts, word = [wanted[:0]], [np.zeros(0, np.bool_)], 0
+    heads = [wanted[:0]]
+    firsts = [np.zeros(0, np.bool_)]
+    word = 0
     for corpus, forests in batches:
         heads.append(oracle_trees(forests, corpus, wanted[word : word + corpus.word_count]))
         firsts.append(rank_trees(forests, corpus, given.derivations).first_occurrences(corpus))

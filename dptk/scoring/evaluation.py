@@ -14,8 +14,8 @@ from dptk.forest.file import is_forest_file
 from dptk.forest.statistics import DISTINCT_AMONG
 from dptk.formats.conll.dialects import CONLLU
 from dptk.formats.ptb import PTB
-from dptk.formats.reading import Reader, Source
-from dptk.formats.record import Format, Kind
+from dptk.formats.reading import Reader
+from dptk.formats.record import Format, Kind, Source
 from dptk.formats.writing import losses, warn_of_losses
 from dptk.runtime.arrays import Longs
 from dptk.runtime.console import counted, log

@@ -31,7 +31,9 @@ def _batch_sizes(samples: int, sentences: int) -> Iterator[int]:
 
 def confidence_intervals(measures: Sequence[Measure], samples: int, seed: int) -> Doubles:
     """Return a (low, high) row for each measure, estimated by the percentile bootstrap."""
-    table, random, sums = _table(measures), np.random.default_rng(seed), []
+    table = _table(measures)
+    random = np.random.default_rng(seed)
+    sums = []
     sentences = len(table)
     for size in _batch_sizes(samples, sentences):
         drawn = random.integers(max(sentences, 1), size=(size, sentences)) + sentences * np.arange(size)[:, None]

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from dptk.formats.plain import TOKENS
-from dptk.formats.reading import Source
-from dptk.formats.record import Format, Kind
+from dptk.formats.record import Format, Kind, Source
 from dptk.formats.translation.lines import Line, lines_of, matched, side_of
 from dptk.runtime.arrays import Doubles, Longs
 from dptk.runtime.errors import ConfigError

@@ -5,30 +5,35 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from dptk import __version__
-from dptk.config.revisions import is_older, with_earlier_search
 from dptk.config.schema import SystemConfig
 from dptk.config.settings import Settings, dotted
 from dptk.features.weights import Tensors
 from dptk.runtime.container import MISFITS, checksum_of, read_container, write_container
 from dptk.runtime.errors import ConfigError, DataError
+from dptk.runtime.version import __version__
 from dptk.systems.pipeline import Pipeline
+from dptk.systems.recipe import is_from_presets_of
 from dptk.systems.registry import model_class, system_config
 
 FORMAT_VERSION = 1
 _FURTHER_KEYS = "seed", "train", "trees", "distillation", "further", "epochs", "margin", "dropout", "folds"
 
 
-def save_model(model: Pipeline, path: str | Path, data: Mapping[str, str] | None = None) -> None:
-    """Write the model, with the checksums of its training and dev `data`."""
+def model_content(model: Pipeline, data: Mapping[str, str] | None = None) -> tuple[dict[str, Any], Tensors]:
+    """Return the header and the arrays of the model's file. `data` has its recipe and the checksums of its data."""
     facts, tensors = model.save()
     header = {"dptk_version": __version__, "config": model.config.model_dump(mode="json"), "facts": facts}
-    header |= {"data": dict(data)} if data else {}
-    write_container(path, "model", FORMAT_VERSION, header, tensors)
+    return header | ({"data": dict(data)} if data else {}), tensors
+
+
+def save_model(model: Pipeline, path: str | Path, data: Mapping[str, str] | None = None) -> None:
+    write_container(path, "model", FORMAT_VERSION, *model_content(model, data))
 
 
 @dataclass(frozen=True)
 class ModelFile:
+    """A model file has been read and checked, but its stages are not yet built."""
+
     path: str
     header: dict[str, Any]
     tensors: Tensors
@@ -36,12 +41,15 @@ class ModelFile:
 
     @staticmethod
     def read(path: str | Path) -> "ModelFile":
-        header, tensors = read_container(path, "model", FORMAT_VERSION)
+        return ModelFile.of(str(path), *read_container(path, "model", FORMAT_VERSION))
+
+    @staticmethod
+    def of(path: str, header: dict[str, Any], tensors: Tensors) -> "ModelFile":
         try:
-            return ModelFile(str(path), header, tensors, system_config(Settings(header["config"])))
+            return ModelFile(path, header, tensors, system_config(Settings(header["config"])))
         except ConfigError as error:
             cause = f"written by dptk {header['dptk_version']}, with settings that this one lacks; upgrade dptk"
-            raise DataError(cause, str(path)) from error
+            raise DataError(cause, path) from error
 
     @property
     def checksum(self) -> str:
@@ -54,7 +62,8 @@ class ModelFile:
         """
         own = Settings(self.config.model_dump(mode="json"))
         changeable = (*model_class(self.config.system).parse_time_keys, *more)
-        changes = (with_earlier_search(defaults) if is_older(self.header) else defaults) | overrides
+        is_own_preset = defaults.presets and is_from_presets_of(defaults, self.header)  # then the stored config wins
+        changes = (defaults.without_presets() if is_own_preset else defaults) | overrides
         (own | changes).validate(type(self.config))
         keys = [key for key, _ in changes.leaves() if {key[0], dotted(key), *set(key) & set(more)} & set(changeable)]
         trained = dict(own.leaves())

@@ -1,6 +1,6 @@
-"""A model is a pipeline: its annotators in order, and then its system."""
+"""A model is a pipeline: annotators, then its system, and then any further annotators."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, cast
 
@@ -11,12 +11,12 @@ from dptk.corpus.columns import constant
 from dptk.corpus.corpus import Column, Corpus
 from dptk.features.weights import Tensors
 from dptk.formats.lexicon import ANALYSIS_COLUMNS
-from dptk.formats.reading import Reader
+from dptk.formats.prose.tokens import Tokeniser
 from dptk.runtime.errors import ConfigError
 from dptk.systems.distillation import with_taught
 from dptk.systems.predictions import Dependencies, Extras, Prediction, Words
 from dptk.systems.protocol import Annotator, Examples, Parser, Stage, System, TrainingJob, Translator
-from dptk.systems.registry import ANNOTATORS, annotator_class, model_class
+from dptk.systems.registry import AFTER_PARSER, ANNOTATORS, BEFORE_PARSER, annotator_class, model_class
 from dptk.tagging.user_lexicon import UserLexicon
 
 _IN_PLACE_OF_TREES = "surprisal", "trace"
@@ -27,26 +27,44 @@ def _flag(extra: str) -> str:
     return "--" + extra.replace("_", "-")
 
 
+def _trained(name: str, config: SystemConfig, job: TrainingJob, examples: Examples) -> Annotator | None:
+    if (section := getattr(config, name, None)) is None:
+        return None
+    if job.start and name in job.start.annotators:
+        return job.start.annotators[name].adapt(examples, config.seed)
+    return annotator_class(name).train(section, examples, config.seed)
+
+
 def _train_annotators(config: SystemConfig, job: TrainingJob) -> tuple[dict[str, Annotator], Examples]:
     """Return the trained annotators, and the examples for the parser."""
     parser = cast(type[Parser], model_class(config.system))
-    annotators, examples, old = {}, parser.read(config, job), job.start.annotators if job.start else {}
+    annotators: dict[str, Annotator] = {}
+    examples = as_read = parser.read(config, job)
     if job.taught:
         examples = with_taught(parser, config, job, examples)
-    for name in ANNOTATORS:
-        if (section := getattr(config, name)) is None:
-            continue
-        if name in old:
-            annotator: Annotator | None = old[name].adapt(examples, config.seed)
-        else:
-            annotator = annotator_class(name).train(section, examples, config.seed)
-        if annotator:
+    for name in BEFORE_PARSER:
+        if annotator := _trained(name, config, job, examples):
             annotators[name], examples = annotator, annotator.respell(examples)
             if parser.learns_from_predictions:
                 examples = annotator.for_later_stages(examples, config.seed)
+    annotators |= {name: annotator for name in AFTER_PARSER if (annotator := _trained(name, config, job, as_read))}
     if examples.taught and not parser.learns_from_predictions:
         examples = examples._replace(gold=examples.for_parser, taught=None, gold_weight=1)
     return annotators, examples
+
+
+def _followed_by(annotators: Sequence[Annotator], prediction: Prediction) -> Prediction:
+    """Run the stages that come after the parser."""
+    if not annotators or not isinstance(prediction, Words | Dependencies):
+        return prediction
+    corpus = prediction.corpus if isinstance(prediction, Words) else prediction.with_trees()
+    for annotator in annotators:
+        corpus = annotator.annotate(corpus)
+    if isinstance(prediction, Words):
+        return Words(corpus)
+    return prediction._replace(
+        corpus=corpus, heads=corpus.heads, labels=corpus.categories(Column.DEPREL), is_final=True
+    )
 
 
 def _keeping_to(lexicon: UserLexicon, prediction: Prediction, given: Corpus) -> Prediction:
@@ -60,6 +78,8 @@ def _keeping_to(lexicon: UserLexicon, prediction: Prediction, given: Corpus) -> 
 
 @dataclass(frozen=True)
 class Pipeline:
+    """A pipeline is a whole model. It trains, runs and saves its stages in order."""
+
     system: System
     annotators: Mapping[str, Annotator] = field(default_factory=dict)
     lexicon: UserLexicon | None = None
@@ -67,7 +87,7 @@ class Pipeline:
     def __post_init__(self) -> None:
         if self.lexicon:
             if not self.fills:
-                raise ConfigError("--lexicon needs a model with a tagger; train one of fast, balanced or accurate")
+                raise ConfigError("--lexicon needs a model with a tagger; train a preset such as balanced")
             for stage in self.stages:
                 stage.keep_to(self.lexicon)
 
@@ -77,7 +97,10 @@ class Pipeline:
 
     @property
     def stages(self) -> list[Stage]:
-        return [*self.annotators.values(), self.system]
+        return [*self._among(BEFORE_PARSER), self.system, *self._among(AFTER_PARSER)]
+
+    def _among(self, names: Collection[str]) -> list[Annotator]:
+        return [annotator for name, annotator in self.annotators.items() if name in names]
 
     @staticmethod
     def train(config: SystemConfig, job: TrainingJob) -> "Pipeline":
@@ -104,17 +127,16 @@ class Pipeline:
         fills = self.fills
         return {column: share for stage in self.stages for column, share in stage.needs.items() if column not in fills}
 
-    def equip(self, reader: Reader) -> Reader:
-        """Return a reader of this model's input, which splits text as the model has learnt to."""
-        for annotator in self.annotators.values():
-            reader = annotator.equip(reader)
-        return reader
+    @property
+    def tokeniser(self) -> Tokeniser | None:
+        """Return what splits this model's input, if it has learnt to."""
+        return next((annotator.tokeniser for annotator in self.annotators.values() if annotator.tokeniser), None)
 
     def check(self, extras: Extras, retag: bool = False) -> None:
         """Refuse a request that this model cannot meet."""
         asked, system = extras.asked, self.config.system
         if retag and not self.fills:
-            raise ConfigError("--retag needs a model with a tagger; train one of fast, balanced, accurate or tagger")
+            raise ConfigError("--retag needs a model with a tagger; train a preset such as balanced or tagger")
         for name in asked:
             if name in _IN_PLACE_OF_TREES and len(asked) > 1:
                 others = " and ".join(_flag(other) for other in asked if other != name)
@@ -140,13 +162,15 @@ class Pipeline:
         if retag:
             corpus = corpus.with_columns(dict.fromkeys(self.fills, constant(corpus)))
         steps, original = [], corpus
-        for annotator in self.annotators.values():
+        for annotator in self._among(BEFORE_PARSER):
             given, corpus = corpus, annotator.annotate(corpus)
             steps.append((annotator, given, corpus))
         prediction = self.system.predict(corpus, extras)
         for annotator, given, annotated in reversed(steps):
             prediction = annotator.restore(prediction, given, annotated)
-        return _keeping_to(self.lexicon, prediction, original) if self.lexicon else prediction
+        if self.lexicon:
+            prediction = _keeping_to(self.lexicon, prediction, original)
+        return _followed_by(self._among(AFTER_PARSER), prediction)
 
     def save(self) -> tuple[dict[str, Any], Tensors]:
         facts, tensors = self.system.save()

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from dptk.corpus.constituents import Tree
-from dptk.corpus.corpus import Categories, Corpus
+from dptk.corpus.corpus import Categories, Column, Corpus
 from dptk.formats.translation.lines import Line
 from dptk.runtime.arrays import Doubles, Ints, Longs, ranges
 
@@ -56,15 +56,26 @@ class Ranks(NamedTuple):
 
 
 class Dependencies(NamedTuple):
+    """These are dependency trees for some sentences."""
+
     corpus: Corpus
     heads: Ints
     labels: Categories
     confidences: Doubles | None = None  # [word]: the probability that its head is right
     ranks: Ranks | None = None
     forests: "tuple[Forests, Dependencies] | None" = None  # with the best tree of each
+    is_final: bool = False  # whether the corpus has these trees already, from a stage after the parser
+
+    def with_trees(self, more: Sequence[tuple[Column, Categories]] = ()) -> Corpus:
+        """Return the sentences with these trees in their columns, and with `more` pieces of other columns."""
+        if self.is_final:
+            return self.corpus.with_pieces(more) if more else self.corpus
+        return self.corpus.with_trees(self.heads, self.labels, more)
 
 
 class Phrases(NamedTuple):
+    """These are phrase trees for some sentences."""
+
     corpus: Corpus
     lists: Sequence[Sequence[tuple[Tree, float]]]  # each sentence's trees and their scores, best first
     is_ranked: bool = False

@@ -1,32 +1,47 @@
-"""This module defines the stages of a model: annotators, which fill columns, and the system that comes last."""
+"""This module defines the stages of a model: its system, such as a parser, and annotators before and after it."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 from dptk.config.schema import Section, SystemConfig
 from dptk.corpus.constituents import Tree
 from dptk.corpus.corpus import Column, Corpus
 from dptk.features.weights import Tensors
+from dptk.formats.prose.tokens import Tokeniser
 from dptk.formats.reading import Reader
 from dptk.formats.record import Kind
 from dptk.formats.translation.lines import Line
 from dptk.systems.predictions import Extras, Prediction, Translations
+from dptk.tagging.user_lexicon import UserLexicon
 
-if TYPE_CHECKING:
-    from dptk.systems.pipeline import Pipeline
-    from dptk.tagging.user_lexicon import UserLexicon
+
+class TrainedModel(Protocol):
+    """This is what further training needs of the model that it starts from."""
+
+    @property
+    def system(self) -> "System": ...
+
+    @property
+    def annotators(self) -> "Mapping[str, Annotator]": ...
+
+    @property
+    def lexicon(self) -> UserLexicon | None: ...
+
+    def predict(self, corpus: Corpus, extras: Extras) -> Prediction: ...
 
 
 class TrainingJob(NamedTuple):
+    """A job names the files that a model learns from, and holds whatever else its training uses."""
+
     train: Sequence[str]
     dev: Sequence[str] = ()
     reader: Reader = Reader()
     threads: int = 1
     taught: Sequence[str] = ()  # files that a teacher has annotated
     gold: Any = None  # while those files are read in place of `train`, this is the job with the gold ones
-    start: "Pipeline | None" = None  # a model to train further, which training uses up
-    lexicon: "UserLexicon | None" = None
+    start: TrainedModel | None = None  # a model to train further, which training uses up
+    lexicon: UserLexicon | None = None
 
 
 class Examples(NamedTuple):
@@ -49,6 +64,8 @@ class Examples(NamedTuple):
 
 
 class Stage(ABC):  # noqa: B024
+    """A stage is one part of a model. It reads some columns of the sentences, and fills in others."""
+
     @property
     def needs(self) -> Mapping[Column, float]:
         """Return the columns that this stage reads, with the share of training words that had each."""
@@ -59,14 +76,15 @@ class Stage(ABC):  # noqa: B024
         """Return the columns, other than those of the tree, that this stage predicts where the input lacks them."""
         return ()
 
-    def keep_to(self, lexicon: "UserLexicon") -> None:  # noqa: B027
+    def keep_to(self, lexicon: UserLexicon) -> None:  # noqa: B027
         """From now on, choose among the tags that the lexicon lists for a word."""
 
 
 class Annotator(Stage):
-    """An annotator runs before the parser. Its section of the config has the name that it has in the registry."""
+    """An annotator is a stage before or after the system. Its section of the config has its name in the registry."""
 
     config_class: ClassVar[type[Section]]
+    tokeniser: Tokeniser | None = None  # with which the model's input is read, if this annotator has one
 
     @classmethod
     @abstractmethod
@@ -84,10 +102,6 @@ class Annotator(Stage):
     def for_later_stages(self, examples: Examples, seed: int) -> Examples:
         """Return the examples with this annotator's own mistakes in them, so that later stages learn to cope."""
         return examples
-
-    def equip(self, reader: Reader) -> Reader:
-        """Return the reader with anything that this annotator supplies for reading the model's input."""
-        return reader
 
     @abstractmethod
     def annotate(self, corpus: Corpus) -> Corpus:
@@ -107,7 +121,7 @@ class Annotator(Stage):
 
 
 class System(Stage):
-    """A system is the last stage of a model, and the one that a config's `system` names."""
+    """A system is the main stage of a model, and the one that a config's `system` names."""
 
     config_class: ClassVar[type[SystemConfig]]
     parse_time_keys: ClassVar[tuple[str, ...]] = ()  # the sections and keys that may change after training
@@ -125,7 +139,7 @@ class System(Stage):
         return ()
 
     @property
-    def first_stage(self) -> str:
+    def forest_maker(self) -> str:
         """Return a fingerprint of the parser that makes the forests, so that a reranker can refuse another's."""
         return ""
 

@@ -8,17 +8,21 @@ from pydantic import create_model
 
 from dptk.config.schema import SystemConfig
 from dptk.config.settings import Settings
+from dptk.formats.record import Kind
 from dptk.runtime.errors import ConfigError, suggest
 from dptk.systems.distillation import DistillationConfig
 from dptk.systems.protocol import Annotator, Parser, System
 
-# They run in this order.
-ANNOTATORS = {
+# The annotators run in this order. Those after the parser see its dependency trees.
+BEFORE_PARSER = {
     "tokeniser": "dptk.systems.annotators.tokeniser:TokeniserStage",
     "normaliser": "dptk.systems.annotators.normaliser:NormaliserStage",
     "tagger": "dptk.systems.annotators.tagger:TaggerStage",
     "lemmatiser": "dptk.systems.annotators.lemmatiser:LemmatiserStage",
 }
+AFTER_PARSER: dict[str, str] = {}
+ANNOTATORS = BEFORE_PARSER | AFTER_PARSER
+NO_PARSER = "no-parser"
 SYSTEMS = {
     "tagger": "dptk.systems.annotators.alone:TaggerModel",
     "ensemble": "dptk.systems.dependency.ensemble:EnsembleModel",
@@ -38,6 +42,7 @@ SYSTEMS = {
     "pcfg-predictive": "dptk.systems.constituency.pcfg:PredictiveModel",
     "itg-reorder": "dptk.systems.translation.itg:ItgModel",
     "hiero": "dptk.systems.translation.hiero:HieroModel",
+    NO_PARSER: "dptk.systems.annotators.alone:NoParser",
 }
 
 
@@ -50,8 +55,9 @@ def annotator_class(name: str) -> type[Annotator]:
 
 
 @cache
-def _annotator_sections() -> type[SystemConfig]:
-    sections: dict[str, Any] = {name: (annotator_class(name).config_class | None, None) for name in ANNOTATORS}
+def _annotator_sections(has_dependencies: bool) -> type[SystemConfig]:
+    names = ANNOTATORS if has_dependencies else BEFORE_PARSER
+    sections: dict[str, Any] = {name: (annotator_class(name).config_class | None, None) for name in names}
     sections["distillation"] = DistillationConfig, DistillationConfig()
     return create_model("AnnotatorSections", __base__=SystemConfig, **sections)
 
@@ -62,7 +68,8 @@ def config_schema(system: str) -> type[SystemConfig]:
     own = model_class(system)
     if not issubclass(own, Parser):
         return own.config_class
-    return create_model(own.config_class.__name__, __base__=(own.config_class, _annotator_sections()))
+    sections = _annotator_sections(own.trains_on is Kind.DEPENDENCIES)
+    return create_model(own.config_class.__name__, __base__=(own.config_class, sections))
 
 
 def fold_count(config: SystemConfig) -> int:
@@ -71,8 +78,18 @@ def fold_count(config: SystemConfig) -> int:
     return system.fold_count(config) if issubclass(system, Parser) else 0
 
 
+def _without_parser(settings: Settings) -> Settings:
+    """Return the settings of the annotators alone. Those of the parser are dropped, unless the command gave them."""
+    known = config_schema(NO_PARSER).model_fields.keys() - {"system", "description"}
+    given = [key for key, _ in settings.leaves() if key != ("parser",)]
+    kept = settings.keeping([key for key in given if key[0] in known or not settings.is_from_file(key)])
+    return kept | Settings({"system": NO_PARSER})
+
+
 def system_config(settings: Settings) -> SystemConfig:
-    """Validate settings against the schema of the system that they name."""
+    """Validate settings against the schema of the system that they name, or of none if `parser` is null."""
+    if settings.values.get("parser", True) is None:
+        settings = _without_parser(settings)
     system, where = settings.values.get("system"), settings.origin(("system",))
     if system is None:
         raise ConfigError("'system' is missing; set it, or build on a preset with 'extends'", where)

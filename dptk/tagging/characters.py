@@ -60,7 +60,9 @@ def is_symbol(form: str) -> bool:
 @kernel
 def _gather(text: Bytes, fields: Ints, column: int, table: Bytes, kinds: Bytes) -> None:
     for word in range(len(fields)):
-        at, end, found = wide(fields[word, column]), fields[word, column + 1] - 1, 0
+        at = wide(fields[word, column])
+        end = fields[word, column + 1] - 1
+        found = 0
         while at < end:
             point, at = read_character(text, at)
             found |= table[natural(point)] or _UNCLASSIFIED

@@ -119,7 +119,9 @@ def has_own_lemma(corpus: Corpus) -> Flags:
 
 def gold_scripts(corpus: Corpus) -> Categories:
     """Return each word's script, or the id `NO_SCRIPT` for a word that must not be learnt from."""
-    forms, lemmas, usable = corpus.categories(Column.FORM), corpus.categories(Column.LEMMA), has_own_lemma(corpus)
+    forms = corpus.categories(Column.FORM)
+    lemmas = corpus.categories(Column.LEMMA)
+    usable = has_own_lemma(corpus)
     pairs, pair_ids = np.unique((forms.ids.astype(np.int64) << 32 | lemmas.ids)[usable], return_inverse=True)
     scripts = [script_of(forms.names[pair >> 32], lemmas.names[pair & 0xFFFFFFFF]) for pair in pairs.tolist()]
     names, ids = sorted(set(scripts)), np.full(corpus.word_count, NO_SCRIPT, np.int32)

@@ -137,7 +137,9 @@ def _descend(model: Classifier, words: Words, word: int, follows: bool, count: i
 
     If `follows` is set, the choice keeps to the word's given tags, and to its analyses in the user's lexicon.
     """
-    node, given, scratch.state[_BEFORE_PREVIOUS] = wide(0), words.tags[word], scratch.state[_PREVIOUS + 1]
+    node = wide(0)
+    given = words.tags[word]
+    scratch.state[_BEFORE_PREVIOUS] = scratch.state[_PREVIOUS + 1]
     has_analyses = len(words.listed) > 0 and words.listed[word, 0] < words.listed[word, 1]
     for level in range(LEVELS):
         first, child = wide(model.first_child[node]), _child_with(model, node, wide(given[level] if follows else NONE))

@@ -16,8 +16,9 @@ from dptk.features.language import Slots
 from dptk.features.weights import sum_weights
 from dptk.learning.perceptron import Perceptron, update
 from dptk.runtime.arrays import Bytes, Flags, Floats, Hashes, Ints, Rows
-from dptk.runtime.hash_table import GOLDEN, find_slot
+from dptk.runtime.hash_table import find_slot
 from dptk.runtime.jit import helper, inline, kernel, wide
+from dptk.runtime.mixing import GOLDEN
 from dptk.tagging.spelling import NO_FIT, Scripts, write_edited, write_in_case
 
 SOURCE_SLOTS = Slots(words=("w",))
@@ -115,8 +116,14 @@ def _propose(scripts: Scripts, evidence: Evidence, script: int, source: int, cou
         ending = ending << 8 | scratch.lemma[at]
     scratch.scripts[count], scratch.lemmas[count] = script, lemma
     state[_SCRIPT] = max(script, CUTS - 1)  # all cuts share their weights
-    state[_CASE], state[_SOURCE], state[_SHARE], state[_VOTES] = case, source, 0, 0
-    state[_KNOWN], state[_LENGTH], state[_END2], state[_END3] = known, min(size, _LONG), ending & 0xFFFF, ending
+    state[_CASE] = case
+    state[_SOURCE] = source
+    state[_SHARE] = 0
+    state[_VOTES] = 0
+    state[_KNOWN] = known
+    state[_LENGTH] = min(size, _LONG)
+    state[_END2] = ending & 0xFFFF
+    state[_END3] = ending
     return count
 
 

@@ -161,7 +161,9 @@ class Lemmatiser:
 
     def _counter(self, gold: Corpus, scripts: Ints) -> tuple[EvidenceCounter, Longs, Longs]:
         """Return a counter of the corpus's entries, the words that have a script, and the entry of each of those."""
-        usable, keys, lemmas = np.flatnonzero(scripts != NO_SCRIPT), _entry_keys(gold), gold.hashes(Column.LEMMA)
+        usable = np.flatnonzero(scripts != NO_SCRIPT)
+        keys = _entry_keys(gold)
+        lemmas = gold.hashes(Column.LEMMA)
         _, firsts, entry_ids = np.unique((keys ^ lemmas)[usable], return_index=True, return_inverse=True)
         examples = usable[firsts]
         words = self._words(gold, examples)
@@ -209,7 +211,7 @@ class Lemmatiser:
         if len(learner.words):
             lengths, judge = np.ones(len(learner.words), np.int32), evaluate if is_scored.any() else None
             outcome = run_epochs(
-                [learner], lengths, judge, epochs=config.epochs, seed=seed, threads=1, stage="lemmatiser"
+                [learner], lengths, judge, epochs=config.epochs, seed=seed, threads=1, step="lemmatiser"
             )
             model.weights = outcome.weights[0]
         if not tagged:

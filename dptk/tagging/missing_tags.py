@@ -13,7 +13,7 @@ from dptk.corpus.corpus import KEEP, Categories, Column, Corpus
 from dptk.corpus.lacking import report_unknown, unknown_words
 from dptk.corpus.trees import NONE
 from dptk.learning.checkpoint import State
-from dptk.learning.stages import run_stage
+from dptk.learning.steps import run_step
 from dptk.runtime.arrays import Flags
 from dptk.tagging.tag_tree import COLUMNS, UNKNOWN
 from dptk.tagging.tagger import Tagger, TaggerConfig
@@ -42,7 +42,7 @@ def _completed(
         tagger = Tagger.train(config.model_copy(update={"lemmas": False}), teaching, None, seed, None)
         return {"names": tagger.inventory.names[1], "ids": tagger.choose(view, tagger.inventory.ids(view))[:, 1].copy()}
 
-    found = run_stage(f"missing-{column.name.lower()}", predict)
+    found = run_step(f"missing-{column.name.lower()}", predict)
     return corpus.with_columns({column: Categories(found["names"], np.where(unknown[column], found["ids"], KEEP))})
 
 

@@ -149,7 +149,9 @@ def _spell(scripts: Scripts, text: Bytes, fields: Ints, chosen: Ints, form: Byte
     at = 0
     for word in range(len(chosen)):
         if chosen[word] != KEEP:
-            script, start, end = wide(chosen[word]), wide(fields[word, _FORM]), fields[word, _FORM + 1] - 1
+            script = wide(chosen[word])
+            start = wide(fields[word, _FORM])
+            end = fields[word, _FORM + 1] - 1
             size = write_in_case(scripts.shifts, wide(scripts.cases[script]), text, start, end, form)
             written = write_edited(scripts, script, form, size, new.pool, at)
             if written == NO_FIT:

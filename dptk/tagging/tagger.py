@@ -95,7 +95,7 @@ class Tagger:
         corpus: Corpus,
         dev: Corpus | None,
         seed: int,
-        stage: str | None = "tagger",
+        step: str | None = "tagger",
         start: "Tagger | None" = None,
     ) -> "Tagger":
         """Return a new tagger, which goes on from the weights of `start` if that is given."""
@@ -125,7 +125,7 @@ class Tagger:
             epochs=config.epochs,
             seed=seed,
             threads=1,
-            stage=stage,
+            step=step,
         )
         tagger.weights = outcome.weights[0] / _FURTHER_SCALE if start else outcome.weights[0]
         return tagger

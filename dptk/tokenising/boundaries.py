@@ -108,11 +108,15 @@ def find_boundaries(classifier: Classifier, pieces: Spans, states: Bytes, noise:
 def learn_boundaries(
     classifier: Classifier, pieces: Spans, states: Bytes, gold: Flags, passages: Ints, noise: Noise, learner: Perceptron
 ) -> int:
-    splits, rows, mistaken = np.empty(len(states), np.bool_), np.empty(len(classifier.bounds), np.uint32), 0
+    splits = np.empty(len(states), np.bool_)
+    rows = np.empty(len(classifier.bounds), np.uint32)
+    mistaken = 0
     for passage in passages:
         own = Noise(noise.margin, noise.dropout, noise.seed + learner.clock[0])
         _decode(classifier, pieces, states, wide(passage), own, gold, splits)
-        first, end, is_wrong = wide(pieces.bounds[passage]), wide(pieces.bounds[passage + 1]), False
+        first = wide(pieces.bounds[passage])
+        end = wide(pieces.bounds[passage + 1])
+        is_wrong = False
         for piece in range(first + 1, end):
             right, found = 2 * gold[piece - 1] + gold[piece], 2 * splits[piece - 1] + splits[piece]
             if right != found and states[piece] == UNDECIDED:

@@ -73,7 +73,9 @@ def _examples(sentences: Sequence[Surface], openers: Collection[str], random: Ra
 
 def paragraphs_of(corpus: Corpus, random: Random) -> list[Paragraph]:
     """Return the treebank's paragraphs. Long ones are cut, so a treebank that marks none has some too."""
-    sentences, paragraphs, length = list(surfaces(corpus)), list[Paragraph](), _LONGEST_PASSAGE
+    sentences = list(surfaces(corpus))
+    paragraphs = list[Paragraph]()
+    length = _LONGEST_PASSAGE
     openers = {sentence.tokens[0].form for sentence in sentences}
     for start in range(0, len(sentences), _ALIKE):
         run = sentences[start : start + _ALIKE]

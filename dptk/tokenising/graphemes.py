@@ -15,8 +15,8 @@ import regex
 
 from dptk.corpus.characters import Points, code_points, is_invisible, is_space
 from dptk.runtime.arrays import Bytes, Flags, Hashes, Ints, offsets_of
-from dptk.runtime.hash_table import scramble
 from dptk.runtime.jit import inline, kernel, wide
+from dptk.runtime.mixing import scramble
 
 UPPER, LOWER, CASELESS, DIGIT, STOP, PAUSE, OPENING, CLOSING, QUOTE, HYPHEN, DASH, PUNCTUATION, SYMBOL, EMOJI = range(
     1, 15
@@ -98,7 +98,9 @@ def _describe(point: int) -> None:
 def _group(points: Points, bounds: Ints, identities: Hashes, descriptions: Ints, out: Graphemes) -> int:
     count = 0
     for passage in range(len(bounds) - 1):
-        start, is_spaced, last_joining = wide(bounds[passage]), True, wide(_ALONE)
+        start = wide(bounds[passage])
+        is_spaced = True
+        last_joining = wide(_ALONE)
         for at in range(bounds[passage], bounds[passage + 1]):
             point = wide(points[at])
             if is_space(point):
@@ -119,7 +121,9 @@ def _group(points: Points, bounds: Ints, identities: Hashes, descriptions: Ints,
             if continues:
                 out.ids[count - 1] += identities[point]
             else:
-                out.starts[count], out.ids[count], out.spaced[count] = start, identities[point], is_spaced
+                out.starts[count] = start
+                out.ids[count] = identities[point]
+                out.spaced[count] = is_spaced
                 out.kinds[count], out.scripts[count] = kind, descriptions[point] >> 16
                 count += 1
             out.ends[count - 1] = start = at + 1

@@ -68,7 +68,9 @@ class Evidence(NamedTuple):
 def _add_rules(rules: RuleIndex, key: np.uint64, candidates: Ints, count: int) -> int:
     rule = rules.firsts[find_slot(rules.slots, key)]
     while rule != NO_RULE and count < len(candidates):
-        candidates[count], rule, count = rule, rules.nexts[rule], count + 1
+        candidates[count] = rule
+        rule = rules.nexts[rule]
+        count = count + 1
     return count
 
 
@@ -97,7 +99,9 @@ def _candidate_rows(
     classifier: Classifier, evidence: Evidence, passage: int, token: int, rule: int, noise: Noise, rows: Rows
 ) -> int:
     graphemes, tokens, lexicon, rules = evidence.graphemes, evidence.tokens, evidence.lexicon, evidence.rules
-    table, entry, visible = tokens.table, tokens.entries[token], wide(tokens.visible[passage])
+    table = tokens.table
+    entry = tokens.entries[token]
+    visible = wide(tokens.visible[passage])
     start, end = (
         wide(tokens.starts[token]) + rules.affixes[rule, 0],
         wide(tokens.starts[token + 1]) - rules.affixes[rule, 1],
@@ -128,7 +132,9 @@ def _choose(
 ) -> int:
     """Return the best rule for a token. In training, return `gold` if that is not among the candidates."""
     count = _find_candidates(evidence, token, wide(evidence.tokens.visible[passage]), candidates)
-    best, best_score, has_gold = gold, -np.inf, False
+    best = gold
+    best_score = -np.inf
+    has_gold = False
     for k in range(count if count > 1 else 0):
         rule = wide(candidates[k])
         features = _candidate_rows(classifier, evidence, passage, token, rule, noise, rows)

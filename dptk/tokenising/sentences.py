@@ -37,7 +37,10 @@ def find_sentence_ends(classifier: Classifier, tokens: Spans, noise: Noise) -> F
     closes, rows = np.zeros(len(tokens.table), np.bool_), np.empty(len(classifier.bounds), np.uint32)
     for passage in range(len(tokens.visible)):
         first, end = wide(tokens.bounds[passage]), wide(tokens.bounds[passage + 1])
-        start, token, best, best_score = first, first, first, -np.inf
+        start = first
+        token = first
+        best = first
+        best_score = -np.inf
         while token < end - 1:
             _extend_sentence(tokens.table, start, token)
             count = find_rows(classifier, tokens.table, token + 1, first, end, noise, rows)
@@ -46,7 +49,9 @@ def find_sentence_ends(classifier: Classifier, tokens: Spans, noise: Noise) -> F
                 best, best_score = token, score
             if score > 0 or length == LONGEST_SENTENCE:
                 closes[best] = True
-                start, token, best_score = best + 1, best, -np.inf
+                start = best + 1
+                token = best
+                best_score = -np.inf
             token += 1
         if first < end:
             closes[end - 1] = True

@@ -37,7 +37,9 @@ def _describe(graphemes: Graphemes, lexicon: Lexicon, spans: Spans) -> None:
                     shape = shape * RADIX + np.uint64(previous)
             form = extend_hash(np.uint64(0), graphemes, start, end)
             spans.entries[span] = entry = entry_of(lexicon, form)
-            table[span, FORM], table[span, SHAPE], table[span, KIND] = form, shape, graphemes.kinds[start]
+            table[span, FORM] = form
+            table[span, SHAPE] = shape
+            table[span, KIND] = graphemes.kinds[start]
             table[span, SPACE], table[span, LENGTH] = graphemes.spaced[start], min(end - start, _LONG)
             table[span, FIRST], table[span, LAST] = graphemes.ids[start], graphemes.ids[end - 1]
             table[span, SUFFIX2] = extend_hash(np.uint64(0), graphemes, max(start, end - 2), end)

@@ -12,8 +12,8 @@ import numpy as np
 
 from dptk.runtime.arrays import Floats, Hashes, Ints, Rows, offsets_of
 from dptk.runtime.errors import suggest
-from dptk.runtime.hash_table import GOLDEN, HALF, scramble
 from dptk.runtime.jit import helper, wide
+from dptk.runtime.mixing import GOLDEN, HALF, scramble
 
 ROW_WIDTH = 8  # no classifier reads further than this from the start of a feature's row
 _OUTSIDE = np.uint64(0x5851F42D4C957F2D)  # every attribute of a span beyond the passage

@@ -179,7 +179,7 @@ def train_tokeniser(
     evaluate = _evaluation(tokeniser, paragraphs_of(dev, random)) if len(dev) else None
     lengths = np.diff(tokens.bounds)
     outcome = run_epochs(
-        learners, lengths, evaluate, epochs=config.epochs, seed=seed, threads=threads, stage="tokeniser"
+        learners, lengths, evaluate, epochs=config.epochs, seed=seed, threads=threads, step="tokeniser"
     )
     tokeniser.use_weights(outcome.weights)
     return tokeniser

@@ -37,7 +37,9 @@ def push(agenda: Agenda, size: int, score: float, candidate: int) -> int:
 @inline
 def discard_best(agenda: Agenda, size: int) -> int:
     """Remove the best candidate, which is the first, and return the new size."""
-    scores, candidates, size = agenda.scores, agenda.candidates, natural(size - 1)
+    scores = agenda.scores
+    candidates = agenda.candidates
+    size = natural(size - 1)
     hole = below = 0
     score, candidate = scores[size], candidates[size]
     while 2 * below + 1 < size:

@@ -116,7 +116,9 @@ def lost_arcs(gold: Ints, states: Ints, predictors: Ints, step: int, move: int) 
 
     `states[step]` is the current state, and `predictors` lead from it down the stack.
     """
-    top, front, lost = states[step, S0], states[step, Q0], 0
+    top = states[step, S0]
+    front = states[step, Q0]
+    lost = 0
     if front == NONE:
         return 0
     if move == LEFT or move == REDUCE:

@@ -20,7 +20,7 @@ import numpy as np
 from dptk.corpus.trees import NONE
 from dptk.features.attributes import token_rows
 from dptk.features.hashing import Program, find_rows
-from dptk.features.levels import NO_LEVELS, Levels
+from dptk.features.quantised import NOT_QUANTISED, Quantised
 from dptk.runtime.arrays import Floats, Hashes, Ints, Rows
 from dptk.runtime.intrinsics import sum_4_columns
 from dptk.runtime.jit import allocating, allocating_method, helper, inline, kernel, natural, wide
@@ -61,14 +61,14 @@ class Task(NamedTuple):
     tokens: Hashes
     gold: Ints
     margin: float
-    levels: Levels = NO_LEVELS  # if there are any, they score the moves, and `weights` may be empty
+    quantised: Quantised = NOT_QUANTISED  # if there are any, they score the moves, and `weights` may be empty
 
 
 @inline
 def read_state(task: Task, state: Ints, hashes: Hashes, rows: Rows) -> np.uint64:
     """Write the weight rows of the templates in use, and return the state's signature."""
-    if len(task.levels.values):
-        signature = find_rows(task.program, task.tokens, state, hashes, task.levels.values, wide(MOVES), rows)
+    if len(task.quantised.values):
+        signature = find_rows(task.program, task.tokens, state, hashes, task.quantised.values, wide(MOVES), rows)
     else:
         signature = find_rows(task.program, task.tokens, state, hashes, task.weights, wide(MOVES), rows)
     for k in range(len(task.templates) if len(task.templates) < len(task.program.outputs) else 0):
@@ -117,10 +117,10 @@ def _propose(system: System, task: Task, chart: Chart, step: int, only_action: i
     first, size = natural(chart.step_starts[step]), wide(0)
     for rank in range(chart.step_starts[step + 1] - first):
         rows, gains = chart.rows[rank], chart.gains[first + rank]
-        if len(task.levels.values):
-            sum_4_columns(task.levels.values, rows, len(task.templates), gains)
+        if len(task.quantised.values):
+            sum_4_columns(task.quantised.values, rows, len(task.templates), gains)
             for move in range(MOVES):
-                gains[move] *= np.float32(task.levels.step)
+                gains[move] *= np.float32(task.quantised.step)
         else:
             sum_4_columns(task.weights, rows, len(task.templates), gains)
     for rank in range(chart.step_starts[step + 1] - first):
@@ -167,7 +167,10 @@ def _add_predictor(chart: Chart, twin: int, new_link: int) -> None:
 @inline
 def _record_merge(chart: Chart, twin: int, source: int, action: int, link: int) -> None:
     record, state = chart.merges[chart.counts[MERGES]], chart.states[twin]
-    record["source"], record["move"], record["link"], record["next"] = source, action, link, state["merges"]
+    record["source"] = source
+    record["move"] = action
+    record["link"] = link
+    record["next"] = state["merges"]
     state["merges"] = chart.counts[MERGES]
     chart.counts[MERGES] += 1
 
@@ -199,14 +202,25 @@ def advance(system: System, task: Task, chart: Chart, step: int, only_action: in
     while (size and new - first < chart.beam) or (forced[0] != NONE and carrier == NONE):
         if size == 0 or new - first == chart.beam:
             size = _force(system, task, chart, forced)
-        prefix, number, new = chart.agenda.scores[0], wide(chart.agenda.candidates[0]), natural(new)
+        prefix = chart.agenda.scores[0]
+        number = wide(chart.agenda.candidates[0])
+        new = natural(new)
         best, rival = chart.candidates[number], wide(NONE)
-        gain, source, action, link = best["gain"], wide(best["source"]), wide(best["move"]), wide(best["link"])
-        kind, predictor, inside, links = kind_of(system, action), source, chart.states[source]["inside"] + gain, link
+        gain = best["gain"]
+        source = wide(best["source"])
+        action = wide(best["move"])
+        link = wide(best["link"])
+        kind = kind_of(system, action)
+        predictor = source
+        inside = chart.states[source]["inside"] + gain
+        links = link
         if kind == PUSH:
             inside, links = 0.0, natural(chart.counts[LINKS])
             pushed, chart.counts[LINKS] = chart.links[links], links + 1
-            pushed["state"], pushed["move"], pushed["next"], pushed["gain"] = source, action, NONE, gain
+            pushed["state"] = source
+            pushed["move"] = action
+            pushed["next"] = NONE
+            pushed["gain"] = gain
         elif kind == POP:
             through = chart.links[natural(link)]
             predictor, rival = natural(through["state"]), wide(through["next"])
@@ -222,7 +236,9 @@ def advance(system: System, task: Task, chart: Chart, step: int, only_action: in
             state = chart.states[new]
             state["prefix"], state["inside"], state["signature"] = prefix, inside, signature
             state["source"], state["move"], state["links"] = source, action, links
-            state["predictor"], state["link"], state["merges"] = predictor, link, NONE
+            state["predictor"] = predictor
+            state["link"] = link
+            state["merges"] = NONE
             new += 1
         elif kind == PUSH:
             _add_predictor(chart, twin, links)
@@ -275,7 +291,9 @@ def search_two(systems: tuple[System, System], tasks: tuple[Task, Task], charts:
     """
     begin(systems[0], tasks[0], charts[0])
     begin(systems[1], tasks[1], charts[1])
-    first, second, before = wide(0), wide(0), -1
+    first = wide(0)
+    second = wide(0)
+    before = -1
     while first + second > before:
         before = first + second
         first, second = (
@@ -297,7 +315,7 @@ def sentence_task(batch: Task, bounds: Ints, sentence: int) -> Task:
         batch.tokens[first_row:last_row],
         gold,
         batch.margin,
-        batch.levels,
+        batch.quantised,
     )
 
 

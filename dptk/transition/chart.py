@@ -107,14 +107,18 @@ def trace_best(system: System, chart: Chart, step: int, path: Path) -> None:
     path.length[0], path.sources[step] = step, state
     for t in range(step - 1, -1, -1):
         record = chart.states[state]
-        state, move, kind = record["source"], record["move"], kind_of(system, record["move"])
+        state = record["source"]
+        move = record["move"]
+        kind = kind_of(system, record["move"])
         if kind == POP:
             path.pending[depth] = record["link"]
             depth += 1
         elif kind == PUSH and depth:
             depth -= 1
             state, move = chart.links[path.pending[depth]]["state"], chart.links[path.pending[depth]]["move"]
-        path.sources[t], path.moves[t], path.predictors[t] = state, move, record["predictor"]
+        path.sources[t] = state
+        path.moves[t] = move
+        path.predictors[t] = record["predictor"]
 
 
 @helper

@@ -56,22 +56,30 @@ def learn_greedily(
     The weights are updated whenever the best move, with the margin added, loses more gold arcs than another. The parser
     then follows its own best move with probability `explore`, and otherwise the best of those that lose least.
     """
-    updates, rows, gains = 0, trainer.chart.rows[0], trainer.chart.gains[0]
+    updates = 0
+    rows = trainer.chart.rows[0]
+    gains = trainer.chart.gains[0]
     for sentence in order:
         task, updated = training_task(batch, bounds, wide(sentence), trainer, perceptron), False
-        length, count, seed = len(task.gold), len(task.templates), ~example_seed(perceptron, trainer.seed)
+        length = len(task.gold)
+        count = len(task.templates)
+        seed = ~example_seed(perceptron, trainer.seed)
         start(system, length, history.states[0])
         for step in range(2 * length):
             read_state(task, history.states[step], trainer.chart.hashes, rows)
             sum_4_columns(task.weights, rows, count, gains)
             best = rival = right = wide(NONE)
-            rival_gain, rival_loss, least_loss = -np.inf, 0, length + 1
+            rival_gain = -np.inf
+            rival_loss = 0
+            least_loss = length + 1
             for move in range(MOVES):
                 if is_legal(system, length, history.states[step], move):
                     loss = lost_arcs(task.gold, history.states, history.predictors, step, move)
                     best = move if best == NONE or gains[move] > gains[best] else best
                     if gains[move] + task.margin * loss > rival_gain:
-                        rival, rival_gain, rival_loss = move, gains[move] + task.margin * loss, loss
+                        rival = move
+                        rival_gain = gains[move] + task.margin * loss
+                        rival_loss = loss
                     if loss < least_loss or (loss == least_loss and gains[move] > gains[right]):
                         right, least_loss = move, loss
             if rival_loss > least_loss:

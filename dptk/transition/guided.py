@@ -53,7 +53,9 @@ def _limit(guide: Ints, word: int) -> int:
 def _write_guide(given: Ints, guide: Ints) -> None:
     guide[0, _HEAD] = NO_HEAD
     for word in range(1, len(guide)):
-        guide[word, _HEAD], guide[word, _LEFTMOST], guide[word, _RIGHTMOST] = given[word - 1], word, word
+        guide[word, _HEAD] = given[word - 1]
+        guide[word, _LEFTMOST] = word
+        guide[word, _RIGHTMOST] = word
     for word in range(1, len(guide)):
         head = wide(given[word - 1])
         if head > 0:
@@ -186,7 +188,9 @@ def _step_count(system: Guided, length: int) -> int:
 @implements(interface.start, Guided)
 def _start(system: Guided, length: int, state: Ints) -> None:
     interface.start(system.inner, length, state)
-    state[_DEADLINE], state[_S0_NOTE], state[_S1_NOTE] = length + 1, 0, 0
+    state[_DEADLINE] = length + 1
+    state[_S0_NOTE] = 0
+    state[_S1_NOTE] = 0
 
 
 @implements(interface.kind_of, Guided)

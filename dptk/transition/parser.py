@@ -13,7 +13,7 @@ from dptk.features.attributes import TokenTable
 from dptk.features.config import FeatureConfig
 from dptk.features.hashing import compile_templates, unrolled
 from dptk.features.language import Atom, atoms_ever_read, attributes_of
-from dptk.features.levels import Table, floats_of, floats_or_levels, in_use
+from dptk.features.quantised import Table, floats_of, floats_or_quantised, in_use
 from dptk.features.weights import table_size
 from dptk.forest.batch import Forests
 from dptk.learning.config import TrainConfig
@@ -108,10 +108,10 @@ class BeamParser:
 
     def task(self, corpus: Corpus, weights: Table, heads: Ints) -> Task:
         """Return the task of parsing a batch with weights that no longer change."""
-        floats, levels = floats_or_levels(weights, len(self.templates))
+        floats, quantised = floats_or_quantised(weights, len(self.templates))
         floats = floats_of(weights) if self.argument_templates else floats  # those are scored from floats
-        program = unrolled(self.program, corpus.word_count, in_use(floats, levels), MOVES)
-        return Task(program, self.templates, floats, self.tokens(corpus), heads, 0.0, levels)
+        program = unrolled(self.program, corpus.word_count, in_use(floats, quantised), MOVES)
+        return Task(program, self.templates, floats, self.tokens(corpus), heads, 0.0, quantised)
 
     def _search(self, corpus: Corpus, weights: Table, chart: Chart) -> tuple[Ints, Ints, Path]:
         steps = step_count(self.system, corpus.longest)

@@ -16,7 +16,9 @@ from dptk.runtime.jit import inline
 _WORDS, _NUMBERS = ("", ".lc", ".lc2", ".rc", ".rc2", ".first"), (".lval", ".rval", ".size")
 HEAD, LC, LC2, RC, RC2, FIRST, LVAL, RVAL, SIZE = range(len(_WORDS + _NUMBERS))
 TREE = len(_WORDS + _NUMBERS)
-S0, S1, S2 = 0, TREE, 2 * TREE
+S0 = 0
+S1 = TREE
+S2 = 2 * TREE
 _MAX_VALENCY = 5
 
 # Where the content of a stack slot can come from.

@@ -69,12 +69,10 @@ def _for_sentence(system: Swap, sentence: int, weights: Floats) -> Swap:
 @inline
 def _finish(system: Swap, length: int, last: int, cell: int, state: Ints) -> None:
     """Fill the queue's slots with the trees that were put back, and then the words after the last one shifted."""
-    state[_LAST], state[_CELL], state[_RETURNED], state[_NEXT] = (
-        last,
-        cell,
-        cell != NONE,
-        last + 1 if last < length else NONE,
-    )
+    state[_LAST] = last
+    state[_CELL] = cell
+    state[_RETURNED] = cell != NONE
+    state[_NEXT] = last + 1 if last < length else NONE
     state[_DIST] = 2 * stack.distance_bin(state[S1], state[S0]) + (state[S1] > state[S0])
     for k in range(4):
         last += cell == NONE
@@ -154,7 +152,10 @@ def _oracle(system: Swap, gold: Ints, state: Ints) -> int:
     The eager oracle swaps as soon as two words are out of projective order. The lazy one (Nivre, Kuhlmann and Hall
     2009) waits while s0 and q0 belong to one component, a subtree that can be built with no swap.
     """
-    top, below, front, guide = state[S0], state[S1], state[_Q0], system.guide
+    top = state[S0]
+    below = state[S1]
+    front = state[_Q0]
+    guide = system.guide
     if below > 0 and gold[below - 1] == top and state[S1 + SIZE] >= guide[below - 1, _SIZE]:
         return LEFT
     if top > 0 and gold[top - 1] == below and state[SIZE] >= guide[top - 1, _SIZE]:
@@ -172,13 +173,17 @@ def _fill_guide(heads: Ints, bounds: Ints, family: Family, guide: Ints, swaps: L
         starts, sizes = np.zeros(len(gold) + 1, np.int32), np.ones(len(gold) + 1, np.int32)
         for rank in range(link_family(gold, family), -1, -1):  # the projective order is the tree's in-order
             head = family.bottom_up[rank]
-            child, place, own = family.first_child[head], starts[head], starts[head]
+            child = family.first_child[head]
+            place = starts[head]
+            own = starts[head]
             while child != NONE:
                 starts[child] = place + (child > head)
                 place += family.size[child]
                 own, child = place if child < head else own, family.next_sibling[child]
             if head:
-                rows[head - 1, _PLACE], rows[head - 1, _COMPONENT], rows[head - 1, _SIZE] = own, head, family.size[head]
+                rows[head - 1, _PLACE] = own
+                rows[head - 1, _COMPONENT] = head
+                rows[head - 1, _SIZE] = family.size[head]
         tops, depth = starts, 0
         for word in range(1, len(gold) + 1):  # the components are what the oracle builds if it never swaps
             tops[depth], depth = word, depth + 1
@@ -187,7 +192,9 @@ def _fill_guide(heads: Ints, bounds: Ints, family: Family, guide: Ints, swaps: L
                 child, head = (below, top) if gold[below - 1] == top else (top, below)
                 if gold[child - 1] != head or sizes[child] < family.size[child]:
                     break
-                rows[child - 1, _COMPONENT], sizes[head], tops[depth - 2] = head, sizes[head] + sizes[child], head
+                rows[child - 1, _COMPONENT] = head
+                sizes[head] = sizes[head] + sizes[child]
+                tops[depth - 2] = head
                 depth -= 1
             for earlier in range(word - 1):
                 swaps[sentence] += rows[earlier, _PLACE] > rows[word - 1, _PLACE]

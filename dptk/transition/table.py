@@ -82,7 +82,9 @@ def _simulate(batch: _Batch, keys: Hashes, outcomes: Ints) -> None:
 @helper
 def _look_up(batch: _Batch, table: Table, threshold: int, length: int, state: Ints) -> tuple[int, int]:
     for output in batch.program.outputs:
-        key, low, high = batch.hashes[output], 0, len(table.keys) - 1
+        key = batch.hashes[output]
+        low = 0
+        high = len(table.keys) - 1
         while low < high:
             middle = (low + high) // 2
             low, high = (middle + 1, high) if table.keys[middle] < key else (low, middle)

@@ -156,7 +156,9 @@ def _list_actions(system: TopDownSentence, length: int, state: Ints, move: int, 
 
     A prediction chooses among the words whose subtree can start with the next tag or, if there is none, among all.
     """
-    actions[0], i, count = move, state[_I], int(move == SCAN or move == COMPLETE)
+    actions[0] = move
+    i = state[_I]
+    count = int(move == SCAN or move == COMPLETE)
     for looks_ahead in (True, False):
         for child in range(i, i if count else state[S0] if move == PREDICT_LEFT else state[_J]):
             if looks_ahead and not system.first[system.tags[child - 1], system.tags[i - 1]]:
@@ -166,7 +168,9 @@ def _list_actions(system: TopDownSentence, length: int, state: Ints, move: int, 
             while place and system.ranked[place - 1] < score:
                 system.ranked[place], actions[place] = system.ranked[place - 1], actions[place - 1]
                 place -= 1
-            system.ranked[place], actions[place], count = score, action, min(count + 1, system.prediction_size)
+            system.ranked[place] = score
+            actions[place] = action
+            count = min(count + 1, system.prediction_size)
     return count
 
 

@@ -78,7 +78,9 @@ def _find_violation(system: System, task: Task, trainer: Trainer) -> int:
 def _update(system: System, task: Task, trainer: Trainer, perceptron: Perceptron, last_step: int) -> None:
     chart, gold_chart, path = trainer.chart, trainer.gold_chart, trainer.path
     trace_best(system, chart, last_step, path)
-    rows, count, diverged = chart.rows[0], len(task.templates), False
+    rows = chart.rows[0]
+    count = len(task.templates)
+    diverged = False
     for step in range(last_step):
         gold_action = gold_chart.states[step + 1]["move"]
         diverged = diverged or path.moves[step] != gold_action
@@ -99,7 +101,7 @@ def training_task(batch: Task, bounds: Ints, sentence: int, trainer: Trainer, pe
     task, seed = sentence_task(batch, bounds, sentence), example_seed(perceptron, trainer.seed)
     count = drop_out(task.templates, len(task.templates), trainer.dropout, seed, trainer.kept_templates)
     return Task(
-        task.program, trainer.kept_templates[:count], task.weights, task.tokens, task.gold, task.margin, task.levels
+        task.program, trainer.kept_templates[:count], task.weights, task.tokens, task.gold, task.margin, task.quantised
     )
 
 

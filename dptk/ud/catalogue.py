@@ -1,4 +1,4 @@
-"""This module lists the treebanks of Universal Dependencies. `scripts/ud_catalogue.py` adds those of a new release."""
+"""This module lists the treebanks of Universal Dependencies. `scripts/tools/ud_catalogue.py` adds new ones."""
 
 from pathlib import Path
 

@@ -19,10 +19,10 @@ from urllib.error import HTTPError
 from urllib.parse import urlsplit
 from urllib.request import Request, urlopen
 
-from dptk import __version__
 from dptk.files.drafts import drafted
 from dptk.runtime.console import log, progress
 from dptk.runtime.errors import ConfigError, DataError
+from dptk.runtime.version import __version__
 from dptk.ud.names import SPLITS, TreebankName, is_treebank_name
 
 __all__ = ["fetch_treebank", "is_treebank_name"]

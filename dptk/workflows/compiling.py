@@ -30,10 +30,10 @@ from dptk.systems.registry import model_class
 from dptk.workflows.combining import combine_files
 from dptk.workflows.converting import Changes, Converter
 from dptk.workflows.outputs import write_outputs
-from dptk.workflows.parsing import parse_files
+from dptk.workflows.parsing import ParseRequest, parse_files
 from dptk.workflows.reranking import rerank_files
 from dptk.workflows.samples import DEPENDENCIES, SAMPLES, Sample
-from dptk.workflows.surveying import describe_treebank
+from dptk.workflows.statistics import describe_treebank
 
 _EXTRAS = [Extras(), Extras(kbest=2), *(Extras(**{flag: True}) for flag in Extras._fields if flag != "kbest")]
 
@@ -76,14 +76,16 @@ def _rehearse_tools() -> None:
         combine_files(reader, [trees, trees], [1, 1])
         large = DEPENDENCIES.files[DEPENDENCIES.train[0]].encode()
         (folder / "large").write_bytes(large * (10 * LARGE_BYTES // len(large)))
-        Reader(large_batches=True).read([folder / "large"])
+        reader.read([folder / "large"])
 
 
 def _rehearse_parsing(model: Pipeline, extras: Extras, sample: Sample, folder: Path) -> None:
-    reader, output, forest = Reader(), str(folder / "output"), str(folder / "forest") if extras.forest else None
+    reader = Reader()
+    output = str(folder / "output")
+    forest = str(folder / "forest") if extras.forest else None
 
     def parse(name: str, reader: Reader = reader) -> None:
-        write_outputs(model, parse_files(model, reader, [str(folder / name)], 1, extras), output, forest)
+        write_outputs(model, parse_files(model, reader, [str(folder / name)], ParseRequest(extras)), output, forest)
 
     parse(sample.inputs[0])
     system = model.system

@@ -17,10 +17,8 @@ from dptk.formats.conll.dialects import AS_READ
 from dptk.formats.conll.enhanced import with_graphs_marked
 from dptk.formats.names import HEAD_FINAL
 from dptk.formats.ptb import PTB
-from dptk.formats.reading import Source
-from dptk.formats.record import Format, Kind
+from dptk.formats.record import Format, Kind, Source, format_named
 from dptk.formats.reduced import decoded_trees
-from dptk.formats.registry import format_named
 from dptk.formats.words import Sentence, corpus_batches
 from dptk.formats.writing import format_of_name, losses, suffix_of, warn_of_losses
 from dptk.runtime.console import counted, log
@@ -87,7 +85,7 @@ class Converter:
         from dptk.reorder.itg.trees import head_final_line
 
         for source in sources:
-            finalise = HeadFinaliser(source.reader.rules, keep_articles)
+            finalise = HeadFinaliser(source.options.rules, keep_articles)
             for tree in self._trees(source):
                 stream.write((" ".join(head_final_line(finalise(tree))) + "\n").encode())
 
@@ -121,7 +119,7 @@ class Converter:
                 if (spoken := without_traces(tree)) != tree:
                     self.lost["traces"] = None
                 if spoken.words():
-                    yield Sentence(encode(spoken, source.reader.rules))
+                    yield Sentence(encode(spoken, source.options.rules))
 
         return corpus_batches(sentences(), source.name)
 

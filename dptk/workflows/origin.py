@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from dptk.config.revisions import are_revisions, is_older
 from dptk.config.schema import SystemConfig
-from dptk.config.settings import Key, Settings, dotted
+from dptk.config.settings import Settings, dotted
 from dptk.formats.reading import HeldFile, Reader
 from dptk.formats.record import Kind
 from dptk.runtime.errors import ConfigError
 from dptk.systems.protocol import TrainingJob
+from dptk.systems.recipe import only_presets_changed
 from dptk.systems.registry import system_config
 
 _DATA = {
@@ -68,11 +68,6 @@ def _config_of(origin: Mapping[str, Any]) -> SystemConfig | None:
         return None
 
 
-def _differing_keys(own: dict[str, Any], other: dict[str, Any]) -> list[Key]:
-    ours, theirs = dict(Settings(own).leaves()), dict(Settings(other).leaves())
-    return [key for key in ours | theirs if ours.get(key) != theirs.get(key)]
-
-
 def difference(own: Mapping[str, Any], other: Mapping[str, Any]) -> str:
     """Say how the other origin differs, in words that follow "made with". Say nothing if they are the same."""
     if name := _other_data(own, other):
@@ -82,7 +77,7 @@ def difference(own: Mapping[str, Any], other: Mapping[str, Any]) -> str:
     config = stored.model_dump(mode="json")
     if json.dumps(config) == json.dumps(own["config"]):  # order counts, as for an ensemble's members
         return ""
-    key = next(iter(_differing_keys(own["config"], config)), None)
+    key = next(iter(Settings(own["config"]).differing_keys(Settings(config))), None)
     if key is None:
         return "the same keys in another order"
     value = dict(Settings(config).leaves()).get(key)
@@ -91,7 +86,7 @@ def difference(own: Mapping[str, Any], other: Mapping[str, Any]) -> str:
 
 def earlier_config(own: Mapping[str, Any], other: Mapping[str, Any], settings: Settings) -> SystemConfig | None:
     """Return the other origin's config, if it differs only by what dptk has since changed in this run's presets."""
-    if not is_older(other) or _other_data(own, other) or (config := _config_of(other)) is None:
+    if _other_data(own, other) or (config := _config_of(other)) is None or not difference(own, other):
         return None
-    keys = _differing_keys(own["config"], config.model_dump(mode="json"))
-    return config if keys and are_revisions(keys, settings) else None
+    stored = {"config": config.model_dump(mode="json"), "data": other.get("data", {})}
+    return config if only_presets_changed(settings, own, stored) else None

@@ -68,9 +68,8 @@ def annotated(prediction: Words | Dependencies) -> Corpus:
     """Return the sentences with the prediction in their columns."""
     if isinstance(prediction, Words):
         return prediction.corpus
-    corpus, confidences = prediction.corpus, prediction.confidences
-    more = [] if confidences is None else _confidence_pieces(corpus, confidences)
-    return corpus.with_trees(prediction.heads, prediction.labels, more)
+    confidences = prediction.confidences
+    return prediction.with_trees([] if confidences is None else _confidence_pieces(prediction.corpus, confidences))
 
 
 def _write_dependencies(parses: Dependencies) -> Output:
@@ -154,7 +153,9 @@ def render_translations(translations: Translations) -> Output:
 
 
 def write_outputs(model: Pipeline, outputs: Iterable[Output], path: str | None, forest_path: str | None = None) -> None:
-    started, sentences, words = time.perf_counter(), 0, 0
+    started = time.perf_counter()
+    sentences = 0
+    words = 0
     fallbacks: Counter[str] = Counter()
     layout: Sequence[str] = STANDARD
     first_places: dict[str, str] = {}
@@ -162,7 +163,7 @@ def write_outputs(model: Pipeline, outputs: Iterable[Output], path: str | None, 
         stream = files.enter_context(open_output(path))
         forests = files.enter_context(open_output(forest_path)) if forest_path else None
         if forests:
-            forests.write(forest_header(model.config.system, model.system.first_stage))
+            forests.write(forest_header(model.config.system, model.system.forest_maker))
         for output in outputs:
             if not (forest_path == "-" and path in (None, "-")):
                 if output.sentences and output.layout != layout:

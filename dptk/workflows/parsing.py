@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain, takewhile
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from dptk.corpus.corpus import Column, Corpus
 from dptk.files.shards import Shard
 from dptk.formats.conll.enhanced import with_graphs_marked
 from dptk.formats.conll.reader import PAUSE
+from dptk.formats.lexicon import read_lexicon
+from dptk.formats.options import Feed
 from dptk.formats.reading import Reader
 from dptk.formats.record import Kind
 from dptk.formats.translation.lines import line_batches
@@ -21,11 +23,27 @@ from dptk.runtime.threads import ordered_map
 from dptk.systems.pipeline import Pipeline
 from dptk.systems.predictions import Extras, Prediction
 from dptk.systems.protocol import Translator
+from dptk.tagging.user_lexicon import UserLexicon
 from dptk.workflows.outputs import Output, render, render_translations
 from dptk.workflows.sharding import read_shard, shard_lines
 
 Result = TypeVar("Result")
 _KBEST_WORDS = 200_000  # in the lists that one thread holds at once
+_SLOW_WORDS = 12_000  # in the largest batch of a model that is not quick
+
+
+class ParseRequest(NamedTuple):
+    """These are the options of a parse, whether it comes from the command line or from Python."""
+
+    extras: Extras = Extras()
+    retag: bool = False
+    threads: int = 1
+    shard: Shard | None = None
+
+
+def with_lexicon(model: Pipeline, path: str | None, encoding: str | None = None) -> Pipeline:
+    """Return the model with the lexicon in this file, if one is named, in place of its own."""
+    return replace(model, lexicon=UserLexicon(read_lexicon(path, encoding))) if path else model
 
 
 def _describe_lack(batch: Corpus, empty: Sequence[Column]) -> str:
@@ -69,27 +87,33 @@ def _between_pauses(numbered: Iterator[tuple[Corpus, int]]) -> Iterator[Iterator
             yield chain([first], takewhile(lambda pair: pair[0] is not PAUSE, numbered))
 
 
+def _in_working_sizes(model: Pipeline, extras: Extras, batches: Iterable[Corpus]) -> Iterator[Corpus]:
+    """Cut the batches that are too large for one thread's memory, or for threads to share a slow model's work."""
+    is_quick = model.system.is_quick and not (extras.forest or extras.trace)
+    for batch in batches:
+        if extras.kbest:
+            yield from batch.batches(min(max(_KBEST_WORDS // extras.kbest, 1), _SLOW_WORDS)) or [batch]
+        else:
+            yield from [batch] if is_quick or batch.word_count <= _SLOW_WORDS else batch.batches(_SLOW_WORDS // 2)
+
+
 def predict_stream(
     model: Pipeline,
     batches: Iterable[Corpus],
     finish: Callable[[Prediction, int], Result],
-    threads: int,
-    extras: Extras,
-    retag: bool = False,
+    request: ParseRequest,
     sentences_before: int = 0,
 ) -> Iterator[Result]:
     """Yield, in order, what `finish` makes of each batch's prediction and the number of sentences before it."""
-    model.check(extras, retag)
-    batches = _warning_of_empty_columns(model, batches)
-    if k := extras.kbest:
-        batches = chain.from_iterable(batch.batches(max(_KBEST_WORDS // k, 1)) or [batch] for batch in batches)
+    model.check(request.extras, request.retag)
+    batches = _in_working_sizes(model, request.extras, _warning_of_empty_columns(model, batches))
 
     def work(numbered: tuple[Corpus, int]) -> Result:
-        return finish(model.predict(numbered[0], extras, retag), numbered[1])
+        return finish(model.predict(numbered[0], request.extras, request.retag), numbered[1])
 
     # The threads read ahead, but not past a pause: the writer of a pipe may be waiting for the answers so far.
     runs = _between_pauses(_numbered(batches, sentences_before))
-    return chain.from_iterable(ordered_map(work, run, threads) for run in runs)
+    return chain.from_iterable(ordered_map(work, run, request.threads) for run in runs)
 
 
 def _keep_freed_memory() -> None:
@@ -100,25 +124,22 @@ def _keep_freed_memory() -> None:
     np.empty(30 << 20, np.uint8)
 
 
-def parse_files(
-    model: Pipeline,
-    reader: Reader,
-    paths: Sequence[str],
-    threads: int,
-    extras: Extras,
-    retag: bool = False,
-    shard: Shard | None = None,
-) -> Iterator[Output]:
+def parse_files(model: Pipeline, reader: Reader, paths: Sequence[str], request: ParseRequest) -> Iterator[Output]:
     """Return the output for the files, or the part of it that falls to one shard."""
+    extras, shard = request.extras, request.shard
     if isinstance(translator := model.system, Translator):
-        model.check(extras, retag)
+        model.check(extras, request.retag)
         read = partial(translator.read_input, reader, paths)
         runs = line_batches(shard_lines(read, paths, shard) if shard else read())
-        return ordered_map(lambda lines: render_translations(translator.translate(lines, extras)), runs, threads)
-    is_quick = model.system.is_quick and not (extras.forest or extras.trace)
+        return ordered_map(
+            lambda lines: render_translations(translator.translate(lines, extras)), runs, request.threads
+        )
     _keep_freed_memory()
-    reader = replace(model.equip(reader), names_sentences=True, with_pauses=not shard, large_batches=is_quick)
-    before, batches = read_shard(reader, paths, shard) if shard else (0, with_graphs_marked(reader.stream(paths)))
+    feed = Feed(model.tokeniser, names_sentences=True, with_pauses=not shard)
+    if shard:
+        before, batches = read_shard(reader, paths, shard, feed)
+    else:
+        before, batches = 0, with_graphs_marked(reader.stream(paths, feed))
     if model.system.trains_on is Kind.TREES or extras.trace:  # such output has no place for comments with no sentence
         batches = (batch for batch in batches if len(batch) or batch is PAUSE)
-    return predict_stream(model, batches, render, threads, extras, retag, before)
+    return predict_stream(model, batches, render, request, before)

@@ -1,4 +1,4 @@
-"""`dptk rerank` picks trees from forest files, or runs both stages of a reranking model on sentences."""
+"""`dptk rerank` picks trees from forest files, or parses sentences with a reranking model."""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby, islice
@@ -12,13 +12,12 @@ from dptk.runtime.errors import ConfigError, DataError
 from dptk.runtime.threads import ordered_map
 from dptk.systems.dependency.reranking import RerankingModel
 from dptk.systems.pipeline import Pipeline
-from dptk.systems.predictions import Extras
 from dptk.workflows.outputs import Output, render
-from dptk.workflows.parsing import parse_files
+from dptk.workflows.parsing import ParseRequest, parse_files
 
 
-def _batches(paths: Sequence[str], first_stage: str) -> Iterator[ForestBatch]:
-    return (batch for path in paths for batch in read_forests(path, first_stage))
+def _batches(paths: Sequence[str], forest_maker: str) -> Iterator[ForestBatch]:
+    return (batch for path in paths for batch in read_forests(path, forest_maker))
 
 
 def rerank_files(
@@ -36,10 +35,10 @@ def rerank_files(
         raise ConfigError("--shard reads its input twice; give only forest files on disk, or only sentences")
     for are_forests, group in groups:
         if are_forests:
-            batches = _batches(group, system.first_stage)
+            batches = _batches(group, system.forest_maker)
             if shard:  # a run of whole batches
-                count = sum(1 for _ in _batches(group, system.first_stage))
+                count = sum(1 for _ in _batches(group, system.forest_maker))
                 batches = islice(batches, *(count * k // shard.shards for k in (shard.number - 1, shard.number)))
             yield from ordered_map(rerank, batches, threads)
         else:
-            yield from parse_files(model, reader, group, threads, Extras(), shard=shard)
+            yield from parse_files(model, reader, group, ParseRequest(threads=threads, shard=shard))

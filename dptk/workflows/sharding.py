@@ -13,23 +13,24 @@ from dptk.corpus.spool import Spool
 from dptk.files.shards import Shard, can_be_read_again
 from dptk.files.source import source_name
 from dptk.formats.conll.enhanced import needing_graph, with_graphs_marked
+from dptk.formats.options import AS_IT_IS, Feed
 from dptk.formats.reading import Reader
 from dptk.formats.translation.lines import Line
 from dptk.runtime.errors import DataError
 
 
-def _count(reader: Reader, paths: Sequence[str]) -> tuple[int, Iterator[Corpus]]:
+def _count(reader: Reader, paths: Sequence[str], feed: Feed) -> tuple[int, Iterator[Corpus]]:
     """Return the number of words, and the batches again."""
     again: list[Iterator[Corpus]] = []
 
     def first_pass() -> Iterator[Corpus]:
-        for source in reader.sources(paths):
+        for source in reader.sources(paths, feed):
             spool = None if can_be_read_again(source.name) else Spool()
             for batch in source.batches():
                 if spool:
                     spool.add(batch)
                 yield batch
-            again.append(spool.replay() if spool else source.reopened().batches())
+            again.append(spool.replay() if spool else reader.reopened(source).batches())
 
     words, needs_graph = 0, False
     for batch in with_graphs_marked(first_pass()):
@@ -61,9 +62,11 @@ def _pieces(batches: Iterable[Corpus], words: int, shard: Shard, name: str) -> I
         raise DataError("the input changed while it was being read; run the shard again", name)
 
 
-def read_shard(reader: Reader, paths: Sequence[str], shard: Shard) -> tuple[int, Iterator[Corpus]]:
+def read_shard(
+    reader: Reader, paths: Sequence[str], shard: Shard, feed: Feed = AS_IT_IS
+) -> tuple[int, Iterator[Corpus]]:
     """Return the number of sentences before the shard, and its own sentences."""
-    words, batches = _count(reader, paths)
+    words, batches = _count(reader, paths, feed)
     pieces = _pieces(batches, words, shard, ", ".join(map(source_name, paths)))
     sentences_before, first = next(pieces, (0, Corpus.empty()))
     return sentences_before, chain([first], (piece for _, piece in pieces))

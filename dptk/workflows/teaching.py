@@ -15,10 +15,11 @@ import numpy as np
 
 from dptk.corpus.columns import constant
 from dptk.corpus.corpus import Column, Corpus
+from dptk.formats.options import Feed
 from dptk.formats.plain import TEXT, look_for_running_text
 from dptk.formats.prose.format import PROSE
-from dptk.formats.reading import Reader, Source
-from dptk.formats.record import Kind
+from dptk.formats.reading import Reader
+from dptk.formats.record import Kind, Source
 from dptk.runtime.atomic import atomic_write
 from dptk.runtime.cache_root import cache_root
 from dptk.runtime.console import counted, log, progress
@@ -35,6 +36,8 @@ _INPUT_COLUMNS = Column.FORM, Column.LEMMA, Column.UPOS, Column.XPOS, Column.FEA
 
 
 class Teaching(NamedTuple):
+    """This record names a teacher and the text that it is to annotate."""
+
     teacher: str
     texts: Sequence[str]
     format: str | None = None  # of the texts
@@ -47,7 +50,7 @@ def default_folder() -> Path:
 
 def _as_prose_if_running(source: Source) -> Source:
     """Read lines that look like running text as prose. Unlike in parsing, nobody will match the output to them."""
-    if source.format is not TEXT or source.reader.format:
+    if source.format is not TEXT or source.options.format:
         return source
     source, sign = look_for_running_text(source)
     return source._replace(format=PROSE) if sign else source
@@ -88,8 +91,11 @@ def annotate_texts(teaching: Teaching, reader: Reader, threads: int, needs_trees
                 stream.write(render(prediction).text)
         return path, part.word_count, is_new
 
-    sources = teacher.equip(replace(reader, format=teaching.format)).sources(teaching.texts)
-    paths, words, new_words, started = [], 0, 0, time.perf_counter()
+    sources = replace(reader, format=teaching.format).sources(teaching.texts, Feed(teacher.tokeniser))
+    paths = []
+    words = 0
+    new_words = 0
+    started = time.perf_counter()
     with progress("teaching", "words") as advance:
         parts = (part for source in sources for part in _parts(_as_prose_if_running(source).batches()))
         for path, count, is_new in ordered_map(annotate, parts, threads):

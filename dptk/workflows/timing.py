@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from dptk.formats.options import Feed
 from dptk.formats.reading import Reader
 from dptk.runtime.arrays import Longs
 from dptk.runtime.errors import DataError
@@ -22,7 +23,9 @@ Work = Callable[[Longs], object]  # on these sentences
 
 
 def _figures(work: Work, lengths: Longs, chosen: Longs) -> dict[str, float]:
-    started, repeats, words = time.process_time(), 0, int(lengths[chosen].sum())
+    started = time.process_time()
+    repeats = 0
+    words = int(lengths[chosen].sum())
     while (seconds := time.process_time() - started) < _SHORTEST_SECONDS:
         for batch in np.array_split(chosen, min(words // BATCH_WORDS + 1, len(chosen))):
             work(batch)
@@ -45,7 +48,7 @@ def _work(model: Pipeline, reader: Reader, paths: Sequence[str], extras: Extras,
             return outputs.render_translations(translator.translate([lines[k] for k in batch], extras))
 
         return translate, np.array([len(line.tokens) for line in lines])
-    corpus = model.equip(reader).read(paths)
+    corpus = reader.read(paths, Feed(model.tokeniser))
 
     def parse(batch: Longs) -> object:
         return outputs.render(model.predict(corpus.select(batch), extras, retag))

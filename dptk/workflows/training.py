@@ -1,156 +1,133 @@
-"""This module trains a model into a file, with a checkpoint beside it."""
+"""This module carries out a request to train a model, whether it comes from the command line or from Python."""
 
-import glob
-from collections.abc import Mapping
-from contextlib import suppress
-from functools import partial
+import hashlib
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from tempfile import TemporaryDirectory
+from typing import Any, cast
 
-from dptk.config.schema import SystemConfig
 from dptk.config.settings import Settings
-from dptk.learning.checkpoint import DEFAULT_INTERVAL, Checkpoint
-from dptk.learning.locks import Turn
-from dptk.learning.stages import checkpointing
-from dptk.runtime.atomic import is_special, require_writable
+from dptk.formats.lexicon import read_lexicon
+from dptk.formats.reading import Reader
+from dptk.formats.record import Kind
+from dptk.learning.checkpoint import DEFAULT_INTERVAL
 from dptk.runtime.console import log
-from dptk.runtime.container import MISFITS
-from dptk.runtime.errors import ConfigError, DataError
-from dptk.systems.model_file import ModelFile, save_model
+from dptk.runtime.errors import ConfigError
+from dptk.systems.annotators.alone import NoParser
+from dptk.systems.model_file import ModelFile
 from dptk.systems.pipeline import Pipeline
-from dptk.systems.protocol import TrainingJob
-from dptk.systems.registry import fold_count
-from dptk.workflows.materials import Materials, gathered
-from dptk.workflows.origin import difference, earlier_config, origin_of
+from dptk.systems.protocol import Parser, TrainingJob
+from dptk.systems.recipe import recipe_of
+from dptk.systems.registry import model_class, system_config
+from dptk.tagging.user_lexicon import UserLexicon
+from dptk.workflows.origin import read_ahead
+from dptk.workflows.resuming import Destination, require_fold, require_free, train_fold, train_to_file
+from dptk.workflows.teaching import Teaching, annotate_texts, write_lessons
 
-_NOTHING, _NO_SETTINGS = Materials(), Settings()
 
+@dataclass(frozen=True)
+class TrainRequest:
+    """The fields after the first four are the options of `dptk train`."""
 
-class Destination(NamedTuple):
-    path: str
-    resume: bool = False
+    defaults: Settings  # from a preset or a file
+    overrides: Settings
+    reader: Reader
+    threads: int
+    train: Sequence[str]
+    dev: Sequence[str] = ()
+    output: str | None = None
+    init: str | None = None
+    teacher: str | None = None
+    unlabelled: Sequence[str] = ()
+    unlabelled_from: str | None = None
+    teacher_output: str | None = None
+    lexicon: str | None = None
     force: bool = False
-    interval: float = DEFAULT_INTERVAL
-    settings: Settings = _NO_SETTINGS  # that the config was made from, which tell a preset's keys from the user's
-
-    @property
-    def is_stream(self) -> bool:
-        return is_special(Path(self.path))
-
-    @property
-    def file(self) -> Path:
-        return Path(self.path).resolve() if Path(self.path).is_symlink() else Path(self.path)
-
-    def checkpoint(self, origin: Mapping[str, Any]) -> Checkpoint:
-        return Checkpoint(Path(f"{self.file}.checkpoint"), origin, partial(difference, origin), self.interval)
+    resume: bool = False
+    fold: int | None = None
+    checkpoint_interval: float | None = None
 
 
-def _as_begun(config: SystemConfig, data: Mapping[str, str], to: Destination) -> tuple[SystemConfig, Mapping[str, str]]:
-    """Return the config and checksums to train with, which are those of any work to resume from an earlier preset."""
-    own = origin_of(config, data)
-    if to.is_stream or (to.force and not to.resume):
-        return config, data
-    stored = to.checkpoint(own).stored_origin()
-    if stored is None and to.file.is_file() and not to.force:
-        with suppress(DataError):
-            stored = ModelFile.read(to.path).header
-    if stored is None or not (earlier := earlier_config(own, stored, to.settings)):
-        return config, data
-    log.warning(f"{to.path}: begun with an earlier version of the preset, whose config it keeps; --force starts afresh")
-    return earlier, stored["data"]
+class Training:
+    """A training is a request that has been checked, with the config that it asks for."""
+
+    def __init__(self, request: TrainRequest) -> None:
+        if bool(request.teacher) != bool(request.unlabelled):
+            raise ConfigError("--teacher and --unlabelled go together; give both or neither")
+        if not request.teacher and (request.unlabelled_from or request.teacher_output):
+            raise ConfigError("--unlabelled-from and --teacher-output are for distillation; give --teacher")
+        self._request, self._settings = request, request.defaults | request.overrides
+        self._start = ModelFile.read(request.init) if request.init else None
+        if self._start:
+            self.config = self._start.further_config(request.defaults, request.overrides)
+        else:
+            self.config = system_config(self._settings)
+        if not request.train:
+            raise ConfigError("no training data; give --train FILE")
+        if (self._start or request.teacher or request.lexicon) and not issubclass(
+            model_class(self.config.system), Parser
+        ):
+            raise ConfigError(f"the system {self.config.system} takes none of --init, --teacher and --lexicon")
+
+    @contextmanager
+    def _job(self) -> Iterator[tuple[TrainingJob, dict[str, str]]]:
+        """Yield the job with all that it needs, and the recipe and checksums that say what those things are."""
+        request = self._request
+        job, data = read_ahead(TrainingJob(request.train, request.dev, request.reader, request.threads))
+        if self._start:
+            start = self._start.load_as(self.config)
+            if not cast(Parser, start.system).can_adapt:
+                advice = "train a new model on the old data and the new together"
+                raise ConfigError(f"this {self.config.system} model cannot be trained further; {advice}", request.init)
+            job, data["init"] = job._replace(start=start), self._start.checksum
+        if request.lexicon:
+            entries = UserLexicon(read_lexicon(request.lexicon, job.reader.encoding))
+            job, data["lexicon"] = job._replace(lexicon=entries), hashlib.sha256(entries.save().data).hexdigest()
+        with ExitStack() as stack:
+            if request.teacher:
+                job.reader.read([*job.train, *job.dev])  # a fault in the treebank should not wait for the teacher
+                scratch = Path(stack.enter_context(TemporaryDirectory(prefix="dptk-")))
+                teaching = Teaching(
+                    request.teacher, request.unlabelled, request.unlabelled_from, request.teacher_output
+                )
+                job, data["teacher"] = _with_teacher(self.config, job, teaching, scratch)
+            yield job, data | recipe_of(self._settings)
+
+    def in_memory(self) -> tuple[Pipeline, dict[str, str]]:
+        """Return the model, with what its file would say of its origin. There is no checkpoint."""
+        with self._job() as (job, data):
+            return Pipeline.train(self.config, job), data
+
+    def to_file(self) -> None:
+        """Write the model, or only one fold of it into its checkpoint."""
+        request, started = self._request, time.perf_counter()
+        if not request.output:
+            raise ConfigError("no model file; give -o MODEL")
+        interval = DEFAULT_INTERVAL if request.checkpoint_interval is None else request.checkpoint_interval
+        to = Destination(request.output, request.resume, request.force, interval, self._settings)
+        if request.fold is None:
+            require_free(to)
+        else:
+            require_fold(self.config, to, request.fold)
+        with self._job() as (job, data):
+            if request.fold is not None:
+                written = f"fold {request.fold} to {train_fold(self.config, data, job, to, request.fold)}"
+            elif train_to_file(self.config, data, job, to):
+                written = to.path if to.is_stream else f"{to.path} ({Path(to.path).stat().st_size / 1e6:.1f} MB)"
+            else:
+                log.info(f"{to.path} is already trained from this config and data")
+                return
+        log.info(f"wrote {written} in {time.perf_counter() - started:.1f} s")
 
 
-def _is_finished(to: Destination, origin: Mapping[str, Any] | None) -> bool:
-    """Tell whether the file is already the model asked for. Any other file is refused, unless it may be replaced."""
-    if to.force or not to.file.is_file():
-        return False
-    cause = "the file exists"
-    if to.resume and origin:
-        with suppress(DataError):
-            header = ModelFile.read(to.path).header
-            if "data" in header:
-                if not (other := difference(origin, header)):
-                    return True
-                cause += f", made with {other}"
-    raise ConfigError(f"{cause}; add --force to replace it", to.path)
-
-
-def _take_over(checkpoint: Checkpoint, turn: Turn, to: Destination) -> None:
-    """Leave nothing in the checkpoint but what this training may use."""
-    conflict = checkpoint.conflict()
-    if conflict and not to.force:
-        advice = "train as before to go on from it, or add --force to discard it"
-        raise ConfigError(f"this checkpoint was made with {conflict}; {advice}", str(checkpoint.folder))
-    if conflict or (to.force and not to.resume and checkpoint.has_work()):
-        reason = f"it was made with {conflict}" if conflict else "--force without --resume starts afresh"
-        log.warning(f"{checkpoint.folder}: discarded, since {reason}")
-        turn.wait_for_folds()
-        checkpoint.clear()
-
-
-def train_to_file(config: SystemConfig, job: TrainingJob, to: Destination, materials: Materials = _NOTHING) -> bool:
-    """Train and save the model. Return False if there was nothing to do, since the file is this model already."""
-    require_writable(to.path)
-    if not (to.resume or to.is_stream):
-        _is_finished(to, None)  # refuse before reading
-    with gathered(config, job, materials) as (job, data):
-        return _train(*_as_begun(config, data, to), job, to)
-
-
-def _train(config: SystemConfig, data: Mapping[str, str], job: TrainingJob, to: Destination) -> bool:
-    if to.is_stream:
-        if to.resume:
-            log.warning(f"{to.path}: not a file, so it has no checkpoint to resume from")
-        save_model(Pipeline.train(config, job), to.path, data)
-        return True
-    origin = origin_of(config, data)
-    checkpoint = to.checkpoint(origin)
-    with Turn(checkpoint.folder) as turn:
-        turn.take()
-        turn.wait_for_folds()
-        if _is_finished(to, origin):
-            if not checkpoint.conflict():
-                checkpoint.clear()
-            return False
-        _take_over(checkpoint, turn, to)
-        if turn.is_locked:
-            checkpoint.remove_drafts()
-            for draft in to.file.parent.glob(f".{glob.escape(to.file.name)}.{'[0-9a-f]' * 8}.part"):
-                with suppress(OSError):
-                    draft.unlink()
-        if is_resumed := checkpoint.has_work():
-            log.info(f"resuming from {checkpoint.folder}")
-        try:
-            with checkpointing(checkpoint):
-                save_model(Pipeline.train(config, job), to.path, data)
-        except MISFITS as error:
-            if not is_resumed:
-                raise
-            cause = f"this checkpoint does not fit the training ({error}); start afresh with --force, without --resume"
-            raise DataError(cause, str(checkpoint.folder)) from error
-        checkpoint.clear()
-    return True
-
-
-def train_fold(
-    config: SystemConfig, job: TrainingJob, to: Destination, number: int, materials: Materials = _NOTHING
-) -> Path:
-    """Compute one fold into the checkpoint, whose folder is returned. The model file is left alone."""
-    count = fold_count(config)
-    if not count:
-        raise ConfigError(f"the system {config.system} has no folds to train apart; leave out --fold")
-    if not 1 <= number <= count:
-        raise ConfigError(f"there is no fold {number}; give --fold from 1 to {count}")
-    require_writable(to.path)
-    if to.is_stream:
-        raise ConfigError("not a file, so it has no checkpoint to hold a fold; give -o MODEL", to.path)
-    with gathered(config, job, materials) as (job, data):
-        config, checksums = _as_begun(config, data, to._replace(resume=True, force=True))  # whatever the model file
-        checkpoint = to.checkpoint(origin_of(config, checksums))
-        with Turn(checkpoint.folder) as turn:
-            turn.take()
-            _take_over(checkpoint, turn, to._replace(resume=True))
-            turn.narrow_to_fold(number)
-            with checkpointing(checkpoint):
-                Pipeline.train_fold(config, job, number)
-    return checkpoint.folder
+def _with_teacher(config: Any, job: TrainingJob, teaching: Teaching, scratch: Path) -> tuple[TrainingJob, str]:
+    system = model_class(config.system)
+    if system.trains_on is not Kind.DEPENDENCIES and not cast(type[Parser], system).learns_from_predictions:
+        raise ConfigError(f"the system {config.system} cannot learn from a teacher; leave out --teacher")
+    paths = annotate_texts(teaching, job.reader, job.threads, needs_trees=not issubclass(system, NoParser))
+    write_lessons(config.distillation, paths, lessons := scratch / "teacher's output")
+    checksum = hashlib.sha256(" ".join(path.name for path in paths).encode()).hexdigest()
+    return job._replace(taught=[str(lessons)]), checksum

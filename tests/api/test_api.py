@@ -12,7 +12,7 @@ TREE = "(S (NP (DT the) (NN dog)) (VP (VBD barked)))"
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", ["python.md", "graph-parsers.md"])
+@pytest.mark.parametrize("page", ["reference/python.md", "systems/graph-parsers.md"])
 def test_the_examples_in_the_manual_run(page, monkeypatch):
     monkeypatch.chdir(ROOT)
     names = {}

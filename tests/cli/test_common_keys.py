@@ -5,6 +5,9 @@ import re
 import pytest
 from support import ROOT
 
+from dptk.cli.main import dptk as dptk_command
+from dptk.cli.options import _keyed_options
+from dptk.config.options import COMMAND_SECTIONS, LISTED_KEYS
 from dptk.config.settings import Settings
 from dptk.systems.model_file import ModelFile
 from dptk.systems.registry import system_config
@@ -42,3 +45,9 @@ def test_every_member_gets_a_key_that_all_have(section, key, value):
 )
 def test_a_bad_common_key_is_refused(dptk, setting, message):
     assert message in dptk("info", "accurate", "--set", setting, status=2).stderr
+
+
+def test_the_config_layer_knows_the_key_of_every_option():
+    keys = {key for command in dptk_command.commands.values() for key in _keyed_options(command)}
+    assert {key for key in keys if key.partition(".")[0] not in COMMAND_SECTIONS} == LISTED_KEYS
+    assert {*COMMAND_SECTIONS, "train", "rerank"} == set(dptk_command.commands)

@@ -23,7 +23,7 @@ def test_jobs_after_it_compile_nothing(dptk, tmp_path, preset):
     yesterday = int(time.time()) - 24 * 3600
     for entry in kernels.iterdir():
         os.utime(entry, (yesterday, yesterday))
-    for entry in kernels.glob("hash_column-*"):
+    for entry in kernels.glob("hash_column_*"):
         entry.unlink()
     result = run_process("compile", preset, env=env)
     assert result.returncode == 0 and result.stderr.count(NOTICE) == 1 and b"counted" not in result.stderr

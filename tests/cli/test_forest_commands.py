@@ -136,7 +136,7 @@ def test_a_forest_is_accepted_only_from_the_same_first_stage(dptk, train):
     same = forest_of(dptk, train("eisner2", "--set=forest.scale=5"), DEV)
     assert dptk("rerank", reranker, stdin=same).stdout == dptk("parse", reranker, DEV).stdout
     other = forest_of(dptk, train("eisner1"), DEV)
-    assert "another first stage" in dptk("rerank", reranker, stdin=other, status=1).stderr
+    assert "another base parser" in dptk("rerank", reranker, stdin=other, status=1).stderr
     assert "has no reranker" in dptk("rerank", train("eisner1"), DEV, status=1).stderr
 
 

@@ -1,22 +1,26 @@
-"""These tests follow docs/adding-a-parser.md to the letter, in a copy of the package."""
+"""These tests follow the page on adding a parser to the letter, and run its commands from an installed wheel."""
 
 import re
 import shutil
+import subprocess
+import sys
 
 import pytest
 from docs_support import code_blocks, run_script
-from support import ROOT, TEST, heads_of, is_tree, rows_of
+from support import DEV, ROOT, TEST, heads_of, is_tree, rows_of
 
 pytestmark = pytest.mark.slow
-PAGE = ROOT / "docs/adding-a-parser.md"
+PAGE = ROOT / "docs/development/adding-a-parser.md"
 
 
-def follow(title, clone):
-    """Make the edits of one section, run its commands, and return their output."""
-    for folder in ("dptk", "configs"):
-        shutil.copytree(ROOT / folder, clone / folder)
-    (clone / "data-samples").symlink_to(ROOT / "data-samples")
-    section = clone / "section.md"
+def follow(title, folder):
+    """Make the edits of one section in a clone, install that, run the section's commands, and return their output."""
+    clone = folder / "clone"
+    for name in ("dptk", "configs"):
+        shutil.copytree(ROOT / name, clone / name)
+    for name in ("pyproject.toml", "README.md"):
+        shutil.copy(ROOT / name, clone)
+    section = folder / "section.md"
     section.write_text(PAGE.read_text("utf-8").split(f"\n## {title}\n")[1].split("\n## ")[0], "utf-8")
     blocks, edits = code_blocks(section), []
     for code in (code for language, code in blocks if language != "sh"):
@@ -24,31 +28,42 @@ def follow(title, clone):
         if registry:
             assert text.count("\n") == 1
             old = (clone / name).read_text("utf-8")
-            end = old.index("\n}\n", old.index(f"\n{registry} = {{")) + 1
+            end = old.index("}", re.search(rf"\n{registry}\b.* = {{", old).end())
             text = f"{old[:end]}    {text}{old[end:]}"
         assert (clone / name).exists() == bool(registry)
         (clone / name).write_text(text, "utf-8")
         edits += ["line" if registry else "module"] * name.endswith(".py")
     assert edits == ["module", "line"]
-    return run("".join(code for language, code in blocks if language == "sh"), clone)
+    subprocess.run([sys.executable, "-m", "hatchling", "build", "--target=wheel"], cwd=clone, check=True)
+    install = "install", "--quiet", "--no-deps", "--no-index", "--no-compile", "--target", folder / "installed"
+    subprocess.run([sys.executable, "-m", "pip", *install, *clone.glob("dist/*.whl")], check=True)
+    shutil.rmtree(clone)
+    (folder / "data-samples").symlink_to(ROOT / "data-samples")
+    return run("".join(code for language, code in blocks if language == "sh"), folder)
 
 
-def run(script, clone, status=0):
-    return run_script(script, clone, status, PYTHONPATH=str(clone))
+def run(script, folder, status=0):
+    return run_script(script, folder, status, PYTHONPATH=str(folder / "installed"))
 
 
-def test_a_new_system_trains_and_parses(tmp_path):
-    printed = follow("A system", tmp_path)
+def test_a_new_scorer_trains_and_parses(tmp_path):
+    printed = follow("A scorer", tmp_path)
     uas, las = map(float, re.search(r"^counting.conllu +(\S+) +(\S+)", printed, re.MULTILINE).groups())
     assert uas > 60 and las > 50  # attaching each word to the next gets under 40
-    untagged = run("echo The dog barked . | dptk parse counting.dptk --from tokens --quiet", tmp_path)
-    assert is_tree(heads_of(untagged)[0]) and rows_of(untagged)[0][0][3] == "DET"
+    lists = run("echo The dog barked . | dptk parse counting.dptk --from tokens --kbest 3 --quiet", tmp_path)
+    assert len(set(heads_of(lists))) == 3 and all(map(is_tree, heads_of(lists))) and rows_of(lists)[0][0][3] == "DET"
 
 
-def test_a_new_annotator_is_trained_saved_and_run(tmp_path):
-    follow("An annotator", tmp_path)
-    (rows,) = rows_of((tmp_path / "stemmed.conllu").read_text())
-    assert [row[2] for row in rows] == ["eleph", "trump"] and is_tree([int(row[6]) for row in rows])
+def test_a_new_stage_sees_the_trees_of_the_parser(tmp_path):
+    def arcs(path):
+        rows = (row for rows in rows_of(path.read_text("utf-8")) for row in rows)
+        return [(row[7], abs(int(row[6]) - int(row[0])) * (row[6] != "0"), row[9].split("|")) for row in rows]
+
+    follow("A stage", tmp_path)
+    trained, marked = arcs(DEV), arcs(tmp_path / "marked.conllu")
+    limits = {label: length for label, length, _ in sorted(trained)}
+    assert [("Long=Yes" in misc) for *_, misc in marked] == [length > limits[label] for label, length, _ in marked]
+    assert {"Long=Yes", "SpaceAfter=No|Long=Yes"} <= {"|".join(misc) for *_, misc in marked}
 
 
 def test_a_new_format_is_written_detected_and_read(tmp_path):

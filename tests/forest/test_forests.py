@@ -1,4 +1,4 @@
-"""Forests from both first stages, and both rerankers' searches, against enumeration of their trees."""
+"""Forests from both base parsers, and both rerankers' searches, against enumeration of their trees."""
 
 import math
 from collections import Counter, defaultdict

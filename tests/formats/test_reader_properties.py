@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from support import read_text, rows_of
 
 from dptk.corpus.corpus import Column
-from dptk.formats.registry import FORMATS, READ_ONLY, format_named
+from dptk.formats.record import format_named
+from dptk.formats.registry import FORMATS, READ_ONLY
 from dptk.formats.writing import losses
 from dptk.runtime.errors import DataError
 

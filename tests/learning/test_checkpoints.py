@@ -5,6 +5,7 @@ import fcntl
 import gzip
 import random
 import resource
+import shutil
 import signal
 import subprocess
 import time
@@ -16,13 +17,15 @@ import pytest
 from support import DEV, ROOT, TEST, TRAIN, command, run_process
 
 import dptk as api
+from dptk.config import presets
+from dptk.config import settings as settings_module
 from dptk.config.settings import Settings
 from dptk.learning.checkpoint import Checkpoint
 from dptk.learning.locks import Turn
-from dptk.learning.stages import checkpointing, run_stage
+from dptk.learning.steps import checkpointing, run_step
 from dptk.runtime.container import write_container
+from dptk.systems import recipe
 from dptk.systems.registry import fold_count, system_config
-from dptk.workflows import materials
 
 pytestmark = pytest.mark.slow
 
@@ -127,13 +130,17 @@ EARLIER = "--set=search.beam=4", "--set=search.max_gap=null", "--set=tokeniser=n
 
 
 @pytest.fixture
-def begun_earlier(dptk, out):
+def begun_earlier(dptk, out, tmp_path, monkeypatch):
     """Stop a training that a dptk with another `balanced` began, and return the bytes that it would have written."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(materials, "MARK", {})
-        dptk(*arguments(out.with_name("whole"), *EARLIER))
+    earlier = Path(shutil.copytree(ROOT / "configs", tmp_path / "configs"))
+    text = (earlier / "balanced.yaml").read_text().replace("beam: 6", "beam: 4").replace("    - s1.n\n", "")
+    (earlier / "balanced.yaml").write_text(text + "tokeniser: null\n")
+    with monkeypatch.context() as patch:
+        for module in (presets, settings_module, recipe):
+            patch.setattr(module, "PRESET_FOLDER", earlier)
+        dptk(*arguments(out.with_name("whole")))
         with ctrl_c_after(1, "main"):
-            dptk(*arguments(out, *EAGER, *EARLIER), status=130)
+            dptk(*arguments(out, *EAGER), status=130)
     return out.with_name("whole").read_bytes()
 
 
@@ -141,6 +148,7 @@ def test_a_training_keeps_the_version_of_the_preset_that_it_began_with(dptk, out
     for chosen in ("--set=search.beam=6", "--set=train.margin=9", "--seed=2"):
         assert "made with another" in dptk(*arguments(out, chosen), status=2).stderr
     assert "other training data" in dptk(*arguments(out, data=TRAIN), status=2).stderr
+    assert "made with another" in dptk("train", "fast", *arguments(out)[2:], status=2).stderr
     with ctrl_c_after(1):
         assert "earlier version of the preset" in dptk(*arguments(out, *EAGER), status=130).stderr
     assert "epoch 1/3" not in dptk(*arguments(out, "--resume")).stderr
@@ -338,9 +346,9 @@ def test_a_stage_comes_back_bit_for_bit_and_its_name_is_its_own(tmp_path):
     table[[0, 7, 5000]] = -0.0, 1e-40, np.nan
     checkpoint = Checkpoint(tmp_path, {}, lambda _: "", interval=0)
     with checkpointing(checkpoint):
-        run_stage("counts", lambda: {"table": table, "none": np.zeros((0, 2), int), "words": ["é"]})
+        run_step("counts", lambda: {"table": table, "none": np.zeros((0, 2), int), "words": ["é"]})
     with checkpointing(checkpoint):
-        state = run_stage("counts", pytest.fail)
-        with pytest.raises(ValueError, match="two stages"):
-            run_stage("counts", dict)
+        state = run_step("counts", pytest.fail)
+        with pytest.raises(ValueError, match="two steps"):
+            run_step("counts", dict)
     assert (state["table"].tobytes(), state["none"].shape, state["words"]) == (table.tobytes(), (0, 2), ["é"])

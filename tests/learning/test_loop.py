@@ -26,7 +26,7 @@ class Recorder:
 
 def train(evaluate, epochs):
     learner = Recorder()
-    return learner, run_epochs([learner], np.ones(10, np.int32), evaluate, epochs=epochs, seed=1, threads=1, stage=None)
+    return learner, run_epochs([learner], np.ones(10, np.int32), evaluate, epochs=epochs, seed=1, threads=1, step=None)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from support import read_trees
 from dptk.corpus.transforms import Transform
 from dptk.pcfg.grammar import Grammar
 from dptk.pcfg.measures import measures, parse_all
-from dptk.pcfg.parser import Failure, Parse, Stage, TreeParser
+from dptk.pcfg.parser import Failure, Parse, Pass, TreeParser
 from dptk.pcfg.predictive import BeamConfig, PredictiveParser
 
 RIGHT, HALF_RIGHT, WRONG = read_trees(
@@ -39,7 +39,7 @@ def test_states_are_the_expansions_that_can_reach_the_next_word():
     """Both `a` and `a b` try TOP → A, A → a and A → a b. The sentence `b` tries only TOP → A and A → b."""
     trees = read_trees("(TOP (A (a w)))\n(TOP (A (a w) (b w)))\n(TOP (A (b w)))\n")
     search = BeamConfig(memory_mb=1)
-    parses = parse_all(TreeParser(Stage(Transform([]), PredictiveParser(Grammar.induce(trees), search))), trees, search)
+    parses = parse_all(TreeParser(Pass(Transform([]), PredictiveParser(Grammar.induce(trees), search))), trees, search)
     assert [parse.states for parse in parses] == [3, 3, 2]
     assert measures(trees, parses)["states"] == pytest.approx(8 / 3)
     assert measures(trees, [parse._replace(queued=k) for k, parse in enumerate(parses)])["queued"] == 1

@@ -13,8 +13,8 @@ from dptk.runtime.forecast import FORECAST, decoded, encoded
 
 @pytest.mark.slow
 def test_the_forecast_is_up_to_date():
-    printed = subprocess.check_output([sys.executable, ROOT / "scripts/forecast_kernels.py"], text=True)
-    assert printed == FORECAST.read_text(), f"run scripts/forecast_kernels.py > {FORECAST}"
+    printed = subprocess.check_output([sys.executable, ROOT / "scripts/tools/forecast_kernels.py"], text=True)
+    assert printed == FORECAST.read_text(), f"run scripts/tools/forecast_kernels.py > {FORECAST}"
 
 
 def test_signatures_survive_the_file():

@@ -62,3 +62,38 @@ def test_a_released_model_of_running_text_parses_as_it_did(dptk, parse):
 def test_the_released_neural_model_parses_as_it_did(dptk, encoder):
     options = RELEASED / "input.conllu", "--retag", f"--set=encoder.name={encoder}"
     assert dptk("parse", RELEASED / "neural-1.network", *options).stdout == (RELEASED / "neural-1.conllu").read_text()
+
+
+SECOND = RELEASED / "3b5ba83"
+SMALL = [f"--set={part}.bits=13" for part in ("features", "labels", "tagger")]
+SMALL += [f"--set={key}=2" for key in ("train.epochs", "tagger.epochs", "tagger.folds")]
+SMALL += [
+    f"--set={part}.bits=12" for part in ("tokeniser.tokens", "tokeniser.sentences", "tokeniser.words", "lemmatiser")
+]
+
+
+def parse_text(dptk, model, *options):
+    return dptk(
+        "parse", model, "--from=prose", *options, stdin=(RELEASED / "prose-input.txt").read_bytes()
+    ).stdout_bytes
+
+
+@pytest.mark.parametrize("preset", ["balanced", "accurate"])
+def test_a_model_of_the_second_release_parses_as_it_did(dptk, preset):
+    expected = (SECOND / f"{preset}.conllu").read_bytes()
+    for options in ([], ["-c", preset]):
+        assert parse_text(dptk, SECOND / f"{preset}.model", "--confidence", *options) == expected
+
+
+def test_a_forest_of_the_second_release_is_written_as_it_was(dptk, tmp_path):
+    dptk("parse", SECOND / "balanced.model", RELEASED / "input.conllu", "--forest", tmp_path / "forest")
+    assert (tmp_path / "forest").read_bytes() == (SECOND / "balanced.forest").read_bytes()
+
+
+@pytest.mark.slow
+def test_a_checkpoint_of_the_second_release_is_resumed_whatever_its_preset_is_now(dptk, tmp_path):
+    shutil.copytree(SECOND / "checkpoint", tmp_path / "model.checkpoint")
+    options = "--train", RELEASED / "checkpoint-1-train.conllu", *SMALL, "-o", tmp_path / "model"
+    assert "made with another" in dptk("train", "fast", *options, status=2).stderr
+    assert dptk("train", "balanced", *options).stderr.count("taken from the checkpoint") == 5
+    assert parse_text(dptk, tmp_path / "model") == (SECOND / "resumed.conllu").read_bytes()

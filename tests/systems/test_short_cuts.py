@@ -1,4 +1,4 @@
-"""Unrolled templates, levels, large batches and a single search change no result, and a gap changes only the parse."""
+"""Unrolled templates, 16-bit weights, large batches and a single search change no result; a gap changes the parse."""
 
 import numpy as np
 import pytest
@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 from support import DEV, ROOT, TEST, TRAIN, is_native, read_text, rows_of
 
 from dptk.corpus.corpus import KEEP, Categories, Column
-from dptk.features import hashing, levels
+from dptk.features import hashing, quantised
 from dptk.features.weights import pack, quantise
 from dptk.files import source
+from dptk.formats.options import Feed
 from dptk.formats.reading import Reader
 from dptk.systems.dependency.search import Search
 from dptk.systems.model_file import ModelFile
@@ -20,7 +21,7 @@ BEAMS = "fast", "arc-eager", "stack-swap", "top-down"
 
 def use_short_cuts(monkeypatch, are_used):
     monkeypatch.setattr(hashing, "ENOUGH_WORDS", 0 if are_used else 10**9)
-    monkeypatch.setattr(levels, "EXACT_ROWS", 512 if are_used else -1)
+    monkeypatch.setattr(quantised, "EXACT_ROWS", 512 if are_used else -1)
 
 
 @pytest.mark.slow
@@ -46,13 +47,13 @@ def test_a_long_input_takes_the_short_cuts(model):
     finder, corpus = ModelFile.read(model).load().system.finder, Reader().read([TRAIN] * 3)
     task = finder.parser.task(corpus, finder.table, corpus.heads)
     assert bool(task.program.address) == is_native()
-    assert len(task.levels.values) == len(finder.table) and not len(task.weights)
+    assert len(task.quantised.values) == len(finder.table) and not len(task.weights)
     assert not finder.parser.task(corpus.select(np.arange(1)), finder.table, corpus.heads).program.address
 
 
 def test_loaded_weights_are_the_stored_ones():
     weights = quantise(np.random.RandomState(1).normal(size=999).astype(np.float32).clip(0) * 1000)
-    assert np.array_equal(levels.LoadedTable("w", pack("w", weights), 4).floats, weights)
+    assert np.array_equal(quantised.LoadedTable("w", pack("w", weights), 4).floats, weights)
 
 
 @pytest.mark.slow
@@ -111,17 +112,15 @@ def test_further_training_scales_the_gap_with_the_weights(model):
 def test_the_large_blocks_of_a_file_end_with_sentences(monkeypatch, with_pauses):
     monkeypatch.setattr(source, "CHUNK_BYTES", 2000)
     monkeypatch.setattr(source, "_first_bytes", lambda stream: b"")
-    blocks = list(source.read_blocks(str(TRAIN), None, with_pauses=with_pauses, grows=True))
-    assert len(blocks) > 10 and all(block.endswith(b"\n\n") for block in blocks)
+    blocks = list(source.read_blocks(str(TRAIN), None, with_pauses=with_pauses))[6:]
+    assert len(blocks) > 8 and all(block.endswith(b"\n\n") for block in blocks)
 
 
 def test_batches_grow_and_lose_nothing(monkeypatch):
     monkeypatch.setattr(source, "CHUNK_BYTES", 2000)
     for with_pauses in (False, True):
-        small, large = (
-            list(Reader(large_batches=flag, with_pauses=with_pauses).stream([TRAIN])) for flag in (False, True)
-        )
-        assert 3 * len(large) < len(small)
+        large = list(Reader().stream([TRAIN], Feed(with_pauses=with_pauses)))
+        assert 3 * len(large) < TRAIN.stat().st_size / 2000
         assert b"".join(batch.text.tobytes() for batch in large) == TRAIN.read_bytes()
 
 

@@ -5,7 +5,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from forest.test_forests import shift_reduce_forests, trees_in
-from support import DEV, conllu_text, corpus_of, read_text
+from neural_support import SMALL
+from support import DEV, TEST, agreement, column, conllu_text, corpus_of, edited, read_text
 
 from dptk.config.settings import Settings
 from dptk.corpus.columns import agreeing, constant
@@ -41,7 +42,7 @@ def test_a_k_best_list_is_full_although_trees_have_several_derivations():
     best_scores = dict(reversed(ranked))
     assert len(dict(ranked[:20])) < 20
     model = SimpleNamespace(
-        facts=SimpleNamespace(calibration=Calibration.identity(1.0)),
+        calibration=Calibration.identity(1.0),
         finder=SimpleNamespace(search_space=lambda _: forests),
         label=lambda trees, heads: (heads, constant(trees)),
     )
@@ -69,3 +70,31 @@ def test_dev_las_needs_both_the_head_and_the_label():
     system = read_text(conllu_text([0, 1, 1, 2], labels="raxc"))
     scores = attachment_scores([gold], 1, lambda _: (system.heads, system.categories(Column.DEPREL)))
     assert scores == {"uas": 75, "las": 50}
+
+
+@pytest.mark.slow
+def test_a_model_may_have_no_parser(dptk, write, tmp_path):
+    def without_tree(_, row):
+        row[6:9] = "___"
+
+    data, model = write("tags.conllu", edited(DEV.read_text("utf-8"), without_tree)), tmp_path / "model"
+    dptk("train", "balanced", "--set=parser=null", "--train", data, "-o", model)
+    output = dptk("parse", model, "--from=prose", stdin=b"The dog slept. It was old.").stdout
+    assert output.count("# text") == 2 and set(column(output, 6)) == {"_"} and column(output, 2)[-3] == "be"
+    refused = "train", "balanced", "--set=parser=null", "--set=search.beam=2", "--train", data, "-o", tmp_path / "other"
+    assert "unknown key 'search'" in dptk(*refused, status=2).stderr
+
+
+@pytest.mark.slow
+def test_an_ensemble_keeps_the_tags_of_a_member_and_gives_them_to_the_others(dptk, write, encoder, tmp_path):
+    members = f"""
+system: ensemble
+members:
+  linear: {{weight: 2, config: {{extends: fast, train: {{epochs: 2}}}}}}
+  network: {{config: {{extends: neural, encoder: {{name: {encoder}}}, train: {{epochs: 3}}}}}}
+"""
+    small = [option.replace("--set=", "--set=members.network.config.") for option in SMALL]
+    dptk("train", write("both.yaml", members), "--train", DEV, *small, "-o", tmp_path / "model")
+    result = dptk("parse", tmp_path / "model", TEST, "--retag")
+    assert agreement(result.stdout, TEST.read_text("utf-8"), 3) > 50 and "warning" not in result.stderr
+    assert agreement(result.stdout, TEST.read_text("utf-8"), 6) > 45

@@ -9,7 +9,7 @@ from dptk.ud.names import TreebankName
 
 
 def test_new_treebanks_are_added_with_their_release():
-    extended = runpy.run_path(str(ROOT / "scripts/ud_catalogue.py"))["extended"]
+    extended = runpy.run_path(str(ROOT / "scripts/tools/ud_catalogue.py"))["extended"]
     paths = [
         "r/UD_English-EWT/en_ewt-ud-dev.conllu\n",
         "r/UD_Old_Ab-Cd/ab_cd-ud-train-a.conllu\n",

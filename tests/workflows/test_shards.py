@@ -119,7 +119,7 @@ def test_the_job_array_script(dptk, write, tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     array = {"SLURM_ARRAY_TASK_MIN": "9", "SLURM_ARRAY_TASK_MAX": "10", "SLURM_CPUS_PER_TASK": "1", "PATH": path}
     for task in ("9", "10"):
-        script = ["bash", ROOT / "scripts" / "parse-array.sbatch", FAST, folder, source, "--kbest", "2"]
+        script = ["bash", ROOT / "scripts/tools/parse-array.sbatch", FAST, folder, source, "--kbest", "2"]
         subprocess.run(script, env={**os.environ, **array, "SLURM_ARRAY_TASK_ID": task}, check=True)
     join, whole = [*script[:2], "--join", folder], dptk("parse", FAST, INPUT, "--kbest", 2).stdout_bytes
     assert subprocess.check_output(join) == whole
@@ -135,6 +135,6 @@ def test_the_job_array_script_refuses_an_array_with_gaps(tmp_path):
     array = {
         f"SLURM_ARRAY_TASK_{key}": value for key, value in {"ID": "1", "MIN": "1", "MAX": "5", "COUNT": "3"}.items()
     }
-    script = ["bash", ROOT / "scripts" / "parse-array.sbatch", FAST, tmp_path, INPUT]
+    script = ["bash", ROOT / "scripts/tools/parse-array.sbatch", FAST, tmp_path, INPUT]
     result = subprocess.run(script, env={**os.environ, **array}, capture_output=True)
     assert result.returncode == 2 and b"has gaps" in result.stderr and not list(tmp_path.iterdir())

@@ -8,8 +8,7 @@ from functools import partial
 from dptk.corpus.columns import constant
 from dptk.corpus.corpus import Column, Corpus
 from dptk.formats.conll.reader import HEAD
-from dptk.formats.reading import Source
-from dptk.formats.record import Format, Kind, Match, Opening, most
+from dptk.formats.record import Format, Kind, Match, Opening, Source, most
 from dptk.formats.tables.layout import STANDARD
 from dptk.formats.tables.plus import read_declared, write_declared
 from dptk.formats.writing import OTHER_LINES, usual_losses
@@ -58,7 +57,7 @@ def _detect_conllx(opening: Opening) -> Match:
 
 
 def _read(source: Source) -> Iterator[Corpus]:
-    return read_declared(source.chunks, source.name, source.reader.problems)
+    return read_declared(source.chunks, source.name, source.options.problems)
 
 
 def _has_projective_heads(corpus: Corpus) -> bool:

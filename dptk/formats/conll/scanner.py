@@ -135,7 +135,9 @@ def _copy_row(data: Bytes, count: int, out: Index, word: int, written: int) -> i
 
 @inline
 def _note(out: Index, faults: int, line: int, fault: Fault, detail: int) -> int:
-    out.faults[faults, 0], out.faults[faults, 1], out.faults[faults, 2] = line, fault.value, detail
+    out.faults[faults, 0] = line
+    out.faults[faults, 1] = fault.value
+    out.faults[faults, 2] = detail
     return faults + 1
 
 
@@ -147,7 +149,10 @@ def scan(data: Bytes, line: int, is_last: bool, out: Index) -> tuple[int, int, i
     An unfinished sentence is not consumed unless `is_last`.
     """
     start = written = words = sentences = faults = 0
-    consumed, next_line, kept_bytes, kept_faults = 0, line, 0, 0  # as of the last sentence's end
+    consumed = 0
+    next_line = line
+    kept_bytes = 0
+    kept_faults = 0  # as of the last sentence's end
     width = last_id = 0  # of the sentence in hand; its width is 0 until its first row
     range_first = range_last = range_line = 0  # of its latest range
     while start < len(data) + is_last:
@@ -173,7 +178,10 @@ def scan(data: Bytes, line: int, is_last: bool, out: Index) -> tuple[int, int, i
                 out.bounds[sentences] = words
             else:
                 written, words = kept_bytes, wide(first_word)
-            consumed, next_line, kept_bytes, kept_faults = newline + 1, line + 1, written, faults
+            consumed = newline + 1
+            next_line = line + 1
+            kept_bytes = written
+            kept_faults = faults
             width = last_id = range_last = 0
         elif end > start and data[start] == _HASH:
             end = newline

@@ -5,12 +5,11 @@ from collections.abc import Iterator
 from dptk.corpus.corpus import Corpus
 from dptk.formats.prose.reader import read_text
 from dptk.formats.prose.writer import write_prose
-from dptk.formats.reading import Source
-from dptk.formats.record import Format, Kind, Match
+from dptk.formats.record import Format, Kind, Match, Source
 
 
 def _read(source: Source) -> Iterator[Corpus]:
-    if source.reader.tokeniser is None:
+    if source.feed.tokeniser is None:
         advice = "a model trained with fast, balanced or accurate has a better one"
         source.warn_once(f"there is no trained tokeniser, so simple rules for English split the text; {advice}")
     return read_text(source, by_line=False)

@@ -31,7 +31,9 @@ def next_passages(points: Points, by_line: bool, size: int, may_end: bool, is_fi
         elif not is_invisible(point):
             if end >= 0:
                 count += 1
-                bounds[count], first_visible, end = end, -1, -1
+                bounds[count] = end
+                first_visible = -1
+                end = -1
                 if bounds[count] >= size:
                     return bounds[: count + 1], False
             first_visible, breaks = at if first_visible < 0 else first_visible, 0

@@ -16,7 +16,7 @@ from dptk.formats.prose.passages import next_passages
 from dptk.formats.prose.rows import Place, write_rows
 from dptk.formats.prose.rules import RuleTokeniser
 from dptk.formats.prose.tokens import ONE_WORD, Passages, Tokens
-from dptk.formats.reading import Source
+from dptk.formats.record import Source
 from dptk.runtime.errors import DataError
 
 BATCH_CHARACTERS = 1 << 15
@@ -45,9 +45,9 @@ def _settled_part(passages: Passages, tokens: Tokens) -> tuple[Passages, Tokens]
 
 class _TextReader:
     def __init__(self, source: Source, by_line: bool) -> None:
-        self._source, self._tokeniser = source, source.reader.tokeniser or RuleTokeniser()
+        self._source, self._tokeniser = source, source.feed.tokeniser or RuleTokeniser()
         self._held = ""
-        self._place = Place(0, 1, 1, False, by_line, source.reader.offsets, False, not (source.is_last or by_line))
+        self._place = Place(0, 1, 1, False, by_line, source.options.offsets, False, not (source.is_last or by_line))
 
     def _new_document(self) -> bytes:
         if self._place.by_line or self._place.sentence > 1:
@@ -68,7 +68,9 @@ class _TextReader:
 
     def take(self, more: str, may_end: bool, is_final: bool) -> Iterator[Corpus]:
         """Add text, and yield the sentences that are complete."""
-        text, by_line, start = self._held + more, self._place.by_line, 0
+        text = self._held + more
+        by_line = self._place.by_line
+        start = 0
         points = code_points(text)
         while True:
             bounds, is_cut = next_passages(points[start:], by_line, BATCH_CHARACTERS, may_end, is_final)

@@ -114,7 +114,10 @@ def _escaped(key: int, points: Points, start: int, end: int, is_token: bool, out
 @helper
 def _misc(batch: _Batch, place: Place, token: int, before: int, after: int, out: Bytes, at: int) -> int:
     """Write MISC for a token that accounts for the text from `before` to `after`, and end the line."""
-    points, start, end, first = batch.points, wide(batch.starts[token]), wide(batch.ends[token]), at
+    points = batch.points
+    start = wide(batch.starts[token])
+    end = wide(batch.ends[token])
+    first = at
     is_last = place.ends_file and token + 1 == len(batch.starts)
     if after == end and not (is_last and place.precedes_file):  # SpaceAfter=No is invalid before a new document
         at = _byte(_BAR, out, _string(wide(_NO_SPACE), out, at))
@@ -176,9 +179,13 @@ def _write(batch: _Batch, place: Place, out: Bytes, lines: Longs) -> int:
             at = copy_bytes(batch.words, wide(batch.word_bounds[word]), wide(batch.word_bounds[word + 1]), out, at)
             at = _byte(_NEWLINE, out, _string(wide(_NOTHING), out, _string(wide(_EMPTY), out, at)) - 1)
         for _ in range(max(last - first, 1)):
-            lines[words], words, word_id = line, words + 1, word_id + 1
+            lines[words] = line
+            words = words + 1
+            word_id = word_id + 1
         if batch.closes[token]:
-            at, word_id, sentence = _byte(_NEWLINE, out, at), 0, sentence + 1
+            at = _byte(_NEWLINE, out, at)
+            word_id = 0
+            sentence = sentence + 1
     return at
 
 

@@ -33,7 +33,9 @@ class RuleTokeniser:
     def split(self, passages: Passages) -> Tokens:
         from nltk.tokenize import PunktSentenceTokenizer
 
-        spans, lasts, splitter = list[tuple[int, int]](), [], PunktSentenceTokenizer()
+        spans = list[tuple[int, int]]()
+        lasts = []
+        splitter = PunktSentenceTokenizer()
         for first, last in pairwise(passages.bounds.tolist()):
             text = passages.text[first:last]
             for start, end in [(0, len(text))] if passages.are_sentences else splitter.span_tokenize(text):

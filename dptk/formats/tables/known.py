@@ -11,8 +11,7 @@ from dptk.files.source import numbered_lines
 from dptk.formats.brackets.detection import are_trees
 from dptk.formats.conll.dialects import UNIVERSAL_TAGS
 from dptk.formats.conll.reader import HEAD
-from dptk.formats.reading import Source
-from dptk.formats.record import Format, Kind, Match, Opening, most, split_columns
+from dptk.formats.record import Format, Kind, Match, Opening, Source, most, split_columns
 from dptk.formats.tables.layout import STANDARD, Layout, Row, column_names, split_row, standard_name
 from dptk.runtime.errors import DataError
 
@@ -97,14 +96,14 @@ def _detect_table(opening: Opening) -> Match:
 def _read_table(source: Source) -> Iterator[Corpus]:
     first = list(islice(source.chunks, 1))
     lines = [line for _, line in islice(numbered_lines(first), 2 * _SAMPLE_LINES) if line.strip(" \t")]
-    if source.reader.columns:
-        names: Sequence[str] | None = column_names(source.reader.columns)
+    if source.options.columns:
+        names: Sequence[str] | None = column_names(source.options.columns)
     else:
         names = _guessed_columns(Opening(lines[:_SAMPLE_LINES])) if lines else ["FORM"]
     if names is None:
         raise DataError("cannot tell what the columns hold; name them, as in --columns FORM,XPOS", f"{source.name}:1")
     return Layout(names, _whole_line if len(names) == 1 else split_row).read(
-        chain(first, source.chunks), source.name, source.reader.problems
+        chain(first, source.chunks), source.name, source.options.problems
     )
 
 
@@ -126,7 +125,7 @@ def _detect_words(opening: Opening) -> Match:
 
 
 def _read_with(layout: Layout, source: Source) -> Iterator[Corpus]:
-    return layout.read(source.chunks, source.name, source.reader.problems)
+    return layout.read(source.chunks, source.name, source.options.problems)
 
 
 def _format(name: str, detect: Callable[[Opening], Match], read: Callable[[Source], Iterator[Corpus]]) -> Format:

@@ -8,8 +8,7 @@ from dptk.corpus.constituents import Tree
 from dptk.files.source import numbered_lines, report
 from dptk.formats.conll.reader import MESSAGES
 from dptk.formats.conll.scanner import MAX_WORDS, Fault
-from dptk.formats.reading import Source
-from dptk.formats.record import Format, Kind, Match, Opening, most
+from dptk.formats.record import Format, Kind, Match, Opening, Source, most
 from dptk.runtime.errors import DataError
 
 _NUMBER, _WORD, _TAG, _PIECE = range(2, 6)
@@ -54,7 +53,7 @@ def _read_trees(source: Source, ranks: list[int] | None) -> Iterator[list[Tree]]
         try:
             yield from [[_tree(list(sentence), source.name)]] if is_sentence else ()
         except DataError as error:
-            report(error, source.reader.problems)
+            report(error, source.options.problems)
 
 
 CONLL_2012 = Format(

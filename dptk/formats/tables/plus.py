@@ -33,7 +33,10 @@ def _with_layouts(chunks: Iterable[Chunk], name: str) -> Iterator[tuple[tuple[in
             if not declared == names == STANDARD:  # in plain CoNLL-U the line is a comment like any other
                 if start < header.start():
                     yield (section, names), Chunk(chunk.data[start : header.start()], line)
-                section, names, start, line = section + 1, declared, header.end(), number + 1
+                section = section + 1
+                names = declared
+                start = header.end()
+                line = number + 1
         if chunk.is_pause or start < len(chunk.data):
             yield (section, names), Chunk(chunk.data[start:], line)
 

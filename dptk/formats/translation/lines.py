@@ -10,8 +10,8 @@ from dptk.files.source import numbered_lines, source_name
 from dptk.formats.conll.reader import MESSAGES
 from dptk.formats.conll.scanner import MAX_WORDS, Fault
 from dptk.formats.plain import TEXT, split_by_rules
-from dptk.formats.reading import Reader, Source
-from dptk.formats.record import Kind
+from dptk.formats.reading import Reader
+from dptk.formats.record import Kind, Source
 from dptk.runtime.console import counted
 from dptk.runtime.errors import ConfigError, DataError
 
@@ -45,7 +45,7 @@ def line_batches(lines: Iterable[Line]) -> Iterator[list[Line]]:
 
 def lines_of(source: Source) -> Iterator[Line]:
     """A translation may look like anything, so only a format that the user has named is believed."""
-    named = source.reader.format
+    named = source.options.format
     if named and source.kind is not Kind.TEXT:
         for batch in source.batches():
             starts = enumerate(batch.bounds[:-1].tolist())

@@ -16,7 +16,9 @@ _LINK = re.compile("([0-9]{1,9})-([0-9]{1,9})")
 
 
 def _links(text: str, pair: Pair, where: str) -> Links:
-    links, sources, targets = set(), len(pair[0].tokens), len(pair[1].tokens)
+    links = set()
+    sources = len(pair[0].tokens)
+    targets = len(pair[1].tokens)
     for field in text.split():
         if not (match := _LINK.fullmatch(field)):
             raise DataError(f"'{field[:40]}' is not a link; write links such as 0-0 2-1", where)

@@ -39,7 +39,9 @@ def import_arpa(path: str, encoding: str | None, vocabulary: Vocabulary) -> Tens
         rarest = values_of_known[:, 0].min(where=values_of_known[:, 0] > LOG_OF_ZERO, initial=0)
         orders[0] = NGrams(np.insert(orders[0].words, 0, UNKNOWN, 0), np.insert(values_of_known, 0, [rarest, 0], 0))
     mapped = np.full(len(vocabulary), UNKNOWN, np.int32)
-    mapped[known], mapped[START], mapped[END] = known, START, END
+    mapped[known] = known
+    mapped[START] = START
+    mapped[END] = END
     if (missing := int((mapped[FIRST_WORD:] == UNKNOWN).sum())) > len(vocabulary.ids) / 2:
         cause = f"it lacks {missing:,} of the target side's {len(vocabulary.ids):,} words"
         log.warning(f"{path}: {cause}; check that tokens and case agree")

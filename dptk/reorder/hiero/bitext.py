@@ -66,7 +66,9 @@ class Bitext(NamedTuple):
 
         An unaligned word gets (-1, -1).
         """
-        size, own, other = len((self.source, self.target)[side].words), self.links[:, side], self.links[:, 1 - side]
+        size = len((self.source, self.target)[side].words)
+        own = self.links[:, side]
+        other = self.links[:, 1 - side]
         first, end = np.full(size, np.iinfo(np.int32).max, np.int32), np.full(size, -1, np.int32)
         np.minimum.at(first, own, other)
         np.maximum.at(end, own, other + 1)

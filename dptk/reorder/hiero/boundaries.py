@@ -72,7 +72,10 @@ def rule_estimate(edges: Boundaries, targets: Ints, start: int, end: int) -> flo
 def join(edges: Boundaries, targets: Ints, side: tuple[int, int], tails: tuple[int, int], item: int) -> float:
     """Write the state of the item that fills a rule's gaps with `tails`, and return its gain in log probability."""
     states, history, context = edges.states, edges.history, edges.model.context
-    gain, estimate, count, is_closed = 0.0, 0.0, 0, context == 0
+    gain = 0.0
+    estimate = 0.0
+    count = 0
+    is_closed = context == 0
     _forget(history)
     for at in range(side[0], side[1]):
         symbol = targets[at]

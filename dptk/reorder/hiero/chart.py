@@ -67,7 +67,9 @@ class Cell(NamedTuple):
 
 @allocating
 def new_chart(search: Search, length: int) -> tuple[Forest, Cell, Boundaries]:
-    symbols, span, beam = search.grammar.orders.shape[1], min(search.max_span, length), search.beam
+    symbols = search.grammar.orders.shape[1]
+    span = min(search.max_span, length)
+    beam = search.beam
     edges = length * (span + 1) * beam
     cubes = (symbols * (symbols - 1) * (symbols - 2) // 6 + 1) * span + symbols * symbols  # two gaps, and fewer
     candidates = cubes + 3 * beam

@@ -36,7 +36,9 @@ def _try(search: Search, cell: Cell, edges: Boundaries, sentence: tuple[Ints, Do
 @helper
 def _match(search: Search, cell: Cell, edges: Boundaries, sentence: tuple[Ints, Doubles, Longs], span: Span) -> None:
     """Look up each source side that could cover the span. Sides are short, so there are few, and no trie is needed."""
-    (start, end), symbols, missing = span, search.grammar.orders.shape[1], (wide(-1), wide(-1))
+    (start, end) = span
+    symbols = search.grammar.orders.shape[1]
+    missing = (wide(-1), wide(-1))
     if end - start <= symbols:
         _try(search, cell, edges, sentence, (span, missing, missing))
     for leading in range(min(symbols, end - start)):
@@ -65,7 +67,9 @@ def build_forest(search: Search, words: Ints, sums: Doubles) -> tuple[Forest, in
 
     `words` runs from START to END. `sums` holds the `running_sums` of the reordering model's scores for word pairs.
     """
-    length, missing, zero = len(words), (wide(-1), wide(-1)), wide(0)
+    length = len(words)
+    missing = (wide(-1), wide(-1))
+    zero = wide(0)
     forest, cell, edges = new_chart(search, length)
     found = np.empty((length, length + 1, 2), np.int64)  # the nodes of each span: S if it starts at 0, else X
     sentence = words, sums, found

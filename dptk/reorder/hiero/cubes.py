@@ -52,7 +52,10 @@ def add_cube(
     reordering score depends on the spans alone, and is known before any gap is filled (Section 3.4 of
     Hayashi et al. 2010).
     """
-    grammar, weights, options, bounds = search.grammar, search.weights, cell.options, cell.bounds
+    grammar = search.grammar
+    weights = search.weights
+    options = cell.options
+    bounds = cell.bounds
     first, symbols = cell.counts[OPTIONS], cut(side, bounds)
     for rule in range(rules[0], rules[1]):
         reordering = 0.0
@@ -83,7 +86,9 @@ def add_cube(
 @helper
 def _propose(search: Search, forest: Forest, cell: Cell, edges: Boundaries, point: tuple[int, int, int, int]) -> None:
     cube, option, left, right = point
-    index, rule, starts = cell.counts[CANDIDATES], cell.options[option]["rule"], search.grammar.starts
+    index = cell.counts[CANDIDATES]
+    rule = cell.options[option]["rule"]
+    starts = search.grammar.starts
     new, side = cell.candidates[index], (wide(starts[rule]), wide(starts[rule + 1]))
     new["cube"], new["option"], new["left"], new["right"] = cube, option, left, right
     new["language_model"] = join(edges, search.grammar.targets, side, (left, right), cell.first_state + index)
@@ -101,7 +106,9 @@ def _propose(search: Search, forest: Forest, cell: Cell, edges: Boundaries, poin
 def _take_best(cell: Cell) -> int:
     cell.counts[WAITING] -= 1
     heap, candidates, size = cell.heap, cell.candidates, cell.counts[WAITING]
-    best, last, place = heap[0], heap[size], 0
+    best = heap[0]
+    last = heap[size]
+    place = 0
     while 2 * place + 1 < size:
         child = 2 * place + 1
         child += child + 1 < size and candidates[heap[child + 1]]["score"] > candidates[heap[child]]["score"]
@@ -117,7 +124,10 @@ def _recombine(cell: Cell, index: int, key: np.uint64, states: int) -> int:
     """Put a candidate in the list of those with its state, and return the new number of states."""
     slot, new = find_slot(cell.signatures, key), cell.candidates[index]
     if cell.signatures[slot] == EMPTY:
-        cell.signatures[slot], cell.leaders[slot], cell.slots[states], new["next"] = key, index, slot, NONE
+        cell.signatures[slot] = key
+        cell.leaders[slot] = index
+        cell.slots[states] = slot
+        new["next"] = NONE
         return states + 1
     leader = cell.candidates[cell.leaders[slot]]
     if new["score"] > leader["score"]:
@@ -130,9 +140,13 @@ def _recombine(cell: Cell, index: int, key: np.uint64, states: int) -> int:
 @helper
 def _make_nodes(forest: Forest, cell: Cell, edges: Boundaries, span: Span, states: int) -> Span:
     """Make a node for each state, best first, with an edge for each of its candidates, and return the nodes' range."""
-    candidates, ranked, node = cell.candidates, cell.slots, 0
+    candidates = cell.candidates
+    ranked = cell.slots
+    node = 0
     for rank in range(states):  # each slot gives way to its leader, and is emptied
-        leader, place, cell.signatures[ranked[rank]] = cell.leaders[ranked[rank]], rank, EMPTY
+        leader = cell.leaders[ranked[rank]]
+        place = rank
+        cell.signatures[ranked[rank]] = EMPTY
         while place and candidates[ranked[place - 1]]["score"] < candidates[leader]["score"]:
             ranked[place], place = ranked[place - 1], place - 1
         ranked[place] = leader
@@ -140,7 +154,9 @@ def _make_nodes(forest: Forest, cell: Cell, edges: Boundaries, span: Span, state
         index = ranked[rank]
         while index != NONE:
             member, label = candidates[index], edge_count(forest.builder)
-            step, option, index = forest.steps[label], cell.options[member["option"]], member["next"]
+            step = forest.steps[label]
+            option = cell.options[member["option"]]
+            index = member["next"]
             step["rule"], step["reordering"] = option["rule"], option["reordering"]
             step["language_model"] = member["language_model"]
             add_edge(forest.builder, wide(member["left"]), wide(member["right"]), member["weight"], label)

@@ -49,7 +49,10 @@ def _source_side(forest: Forest, pool: Records, derivation: int) -> Side:
 
 @helper
 def _read_target(grammar: Grammar, forest: Forest, pool: Records, derivation: int, out: _Found, row: int) -> None:
-    stack, depth, length, key = out.stack, 1, 0, EMPTY_KEY
+    stack = out.stack
+    depth = 1
+    length = 0
+    key = EMPTY_KEY
     stack[0] = derivation
     while depth:
         depth -= 1
@@ -74,7 +77,10 @@ def _read_target(grammar: Grammar, forest: Forest, pool: Records, derivation: in
 @helper
 def _read_source(grammar: Grammar, forest: Forest, pool: Records, derivation: int, out: _Found, row: int) -> None:
     """Write the reordered source, START and END included, and add up the features on the way."""
-    stack, depth, length, features = out.stack, 1, 0, out.features
+    stack = out.stack
+    depth = 1
+    length = 0
+    features = out.features
     stack[0] = derivation
     while depth:
         depth -= 1

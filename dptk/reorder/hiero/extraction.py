@@ -81,7 +81,9 @@ def _find_rules(text: Bitext, aligned_before: Ints, batch: tuple[int, int], max_
     """Write the occurrences in a batch of phrase pairs, and return their number, even if `out` has no room for all."""
     phrases, count = out.phrases, 0
     for whole in range(batch[0], batch[1]):
-        low, high, end = whole, whole, phrases[whole, 1]
+        low = whole
+        high = whole
+        end = phrases[whole, 1]
         while phrases[low - 1, 0] == phrases[whole, 0]:
             low -= 1
         while high < len(phrases) and phrases[high, 0] < end:

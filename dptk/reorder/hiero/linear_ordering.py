@@ -50,7 +50,9 @@ def _step(pairs: Doubles, order: Ints) -> bool:
                     gains[i, k], splits[i, k] = gain, -j if swap > _LEAST_GAIN else j
     moved = np.empty_like(order)
     for word in range(length):  # follow each word down the tree; a swap shifts it by the other block's width
-        i, k, place = 0, length, word
+        i = 0
+        k = length
+        place = word
         while k - i > 1:
             j = abs(splits[i, k])
             if splits[i, k] < 0:

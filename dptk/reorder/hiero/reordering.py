@@ -37,7 +37,9 @@ class PairScorer(NamedTuple):
 def find_features(scorer: PairScorer, tokens: Hashes, before: int, after: int) -> int:
     """Write the rows of a pair's features, and return how many there are."""
     state = scorer.state
-    state[0], state[1], state[2] = before + 1, after + 1, before < after
+    state[0] = before + 1
+    state[1] = after + 1
+    state[2] = before < after
     state[3] = binned_distance(abs(after - before))
     return extract(scorer.program, tokens, state, scorer.hashes, scorer.weights, wide(1), scorer.rows)
 
@@ -63,7 +65,9 @@ class PairFeatures:
 
     def __init__(self, templates: Sequence[str], vocabulary: Vocabulary, classes: Ints) -> None:
         resolved = SLOTS.resolve(templates, (Column.FORM, Column.XPOS))
-        self.vocabulary, self.classes, self._table = vocabulary, classes, TokenTable(attributes_of(resolved))
+        self.vocabulary = vocabulary
+        self.classes = classes
+        self._table = TokenTable(attributes_of(resolved))
         self.program = compile_templates(resolved, SLOTS, self._table)
 
     def _tagged(self, tokens: Tokens) -> Sentence:

@@ -27,7 +27,9 @@ def _learn(
         start, end = bounds[sentence], bounds[sentence + 1]
         table, length = tokens[start + 2 * sentence : end + 2 * sentence + 2], wide(end - start)
         found = local_search(score_pairs(scorer, table), wide(_MAX_STEPS))
-        gold, ranks, is_wrong = np.empty_like(found), np.empty_like(found), False
+        gold = np.empty_like(found)
+        ranks = np.empty_like(found)
+        is_wrong = False
         target_order(places[start:end], length, attach, gold)
         for rank in range(length):
             ranks[gold[rank]] = rank
@@ -62,7 +64,7 @@ def train_reordering(
 ) -> ReorderingModel:
     """Train a reordering model, and scale it so that swapping two words changes the score by 1 on average."""
     learner, lengths = _Learner(features, sources, text, attach, bits), np.diff(text.source.bounds)
-    (weights,) = run_epochs([learner], lengths, None, epochs=epochs, seed=seed, threads=1, stage="reordering").weights
+    (weights,) = run_epochs([learner], lengths, None, epochs=epochs, seed=seed, threads=1, step="reordering").weights
     model, sample = ReorderingModel(features, weights, 1.0), sources[:: len(sources) // _SCALE_SAMPLE + 1]
     change = sum(float(np.abs(pairs - pairs.T).sum()) for pairs in model.pair_scores(sample))
     return model._replace(scale=sum(len(tokens) * (len(tokens) - 1) for tokens in sample) / change if change else 1.0)

@@ -1,6 +1,6 @@
 """This module turns a Penn Treebank tree into a head-final one (Section 2 of Hayashi et al. 2013).
 
-docs/reordering.md states the scheme.
+docs/systems/reordering.md states the scheme.
 """
 
 from collections.abc import Sequence

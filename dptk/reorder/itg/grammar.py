@@ -97,7 +97,9 @@ class Grammar:
     """
 
     def __init__(self, rules: Rules, punctuation: Collection[str]) -> None:
-        self.rules, self.symbols, self._punctuation = rules, rules.symbols, punctuation
+        self.rules = rules
+        self.symbols = rules.symbols
+        self._punctuation = punctuation
         self._ids = {symbol: k for k, symbol in enumerate(self.symbols)}
         parents = {self.symbols[parent][0] for parent, _, _ in rules.binary}
         if tuple(self.symbols[:2]) != _RESERVED or parents - {STRAIGHT, REVERSED} or not all(rules.lexicon.values()):

@@ -123,7 +123,9 @@ def _own_column(system: Itg, action: int) -> int:
 
 @inline
 def _list_of(system: Itg, length: int, state: Ints, move: int) -> int:
-    tables, left, right = system.tables, state[_S1 + _LABEL], state[_LABEL]
+    tables = system.tables
+    left = state[_S1 + _LABEL]
+    right = state[_LABEL]
     if state[_UNDECIDED] or move == INSERT:
         return tables.inserts if state[_UNDECIDED] and move == INSERT else EMPTY_LIST
     if move == SHIFT:

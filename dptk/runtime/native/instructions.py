@@ -12,7 +12,9 @@ from numba.extending import intrinsic
 
 from dptk.runtime import intrinsics
 
-_INT, _WORD, _POINTER = ir.IntType(32), ir.IntType(64), cgutils.voidptr_t
+_INT = ir.IntType(32)
+_WORD = ir.IntType(64)
+_POINTER = cgutils.voidptr_t
 
 
 def _array(context: Any, builder: Any, kind: Any, value: Any) -> Any:

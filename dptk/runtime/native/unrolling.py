@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dptk.runtime.compile_cache import entry_name, kept
-from dptk.runtime.hash_table import GOLDEN, SCRAMBLE_FACTORS, SCRAMBLE_SHIFTS
 from dptk.runtime.intrinsics import CACHE_LINE
+from dptk.runtime.mixing import GOLDEN, SCRAMBLE_FACTORS, SCRAMBLE_SHIFTS
 from dptk.runtime.native.machine_code import address_of, assemble
 from dptk.runtime.sources import fingerprint
 

@@ -17,7 +17,7 @@ from dptk.tagging.user_lexicon import UserLexicon
 
 
 class TaggerSection(TaggerConfig):
-    stage: ClassVar[str] = "tagger"  # its name in messages and in a checkpoint
+    step: ClassVar[str] = "tagger"  # its name in messages and in a checkpoint
 
     gold_copy: bool = Field(True, description="If true, the parser learns from gold tags as well as jackknifed ones.")
 
@@ -68,7 +68,7 @@ class TaggerStage(Annotator):
 
     @classmethod
     def _train(cls, config: TaggerSection, examples: Examples, seed: int, start: Tagger | None) -> "TaggerStage":
-        tagger = Tagger.train(config, _lessons(examples, 1)[0], examples.dev, seed, config.stage, start)
+        tagger = Tagger.train(config, _lessons(examples, 1)[0], examples.dev, seed, config.step, start)
         return cls(config, tagger, examples, start)
 
     @classmethod

@@ -1,10 +1,7 @@
 """This module makes the tokeniser a stage of a model. It does its work in the reader, and so changes no corpus."""
 
-from dataclasses import replace
-
 from dptk.corpus.corpus import Corpus
 from dptk.features.weights import Tensors
-from dptk.formats.reading import Reader
 from dptk.systems.protocol import Annotator, Examples
 from dptk.tokenising.config import TokeniserConfig
 from dptk.tokenising.tokeniser import TrainedTokeniser
@@ -12,6 +9,7 @@ from dptk.tokenising.tokeniser import TrainedTokeniser
 
 class TokeniserStage(Annotator):
     config_class = TokeniserConfig
+    tokeniser: TrainedTokeniser
 
     def __init__(self, tokeniser: TrainedTokeniser) -> None:
         self.tokeniser = tokeniser
@@ -29,9 +27,6 @@ class TokeniserStage(Annotator):
 
         old = self.tokeniser
         return TokeniserStage(train_tokeniser(old.config, examples.gold, examples.dev, seed, examples.threads, old))
-
-    def equip(self, reader: Reader) -> Reader:
-        return replace(reader, tokeniser=self.tokeniser)
 
     def annotate(self, corpus: Corpus) -> Corpus:
         return corpus

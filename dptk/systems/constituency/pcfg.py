@@ -14,22 +14,22 @@ from dptk.corpus.transforms import Transform
 from dptk.features.weights import Tensors
 from dptk.files.source import source_name
 from dptk.formats.ptb import PTB, escaped, flat_trees
-from dptk.formats.reading import Reader, Source
-from dptk.formats.record import Kind
+from dptk.formats.reading import Reader
+from dptk.formats.record import Kind, Source
 from dptk.pcfg import surprisal
 from dptk.pcfg.cky import ChartParser
 from dptk.pcfg.decoding import Decoder
 from dptk.pcfg.grammar import Grammar
 from dptk.pcfg.lexicon import Lexicon
 from dptk.pcfg.measures import measures, parse_all
-from dptk.pcfg.parser import Parse, Stage, TreeParser, cleaned
+from dptk.pcfg.parser import Parse, Pass, TreeParser, cleaned
 from dptk.pcfg.predictive import PredictiveParser
 from dptk.runtime.console import counted, log
 from dptk.runtime.errors import DataError
 from dptk.systems.constituency.pcfg_config import ChartConfig, PredictiveConfig
 from dptk.systems.predictions import Extras, Fallback, Phrases, Prediction, Surprisals
 from dptk.systems.protocol import Examples, Parser, TrainingJob
-from dptk.systems.registry import ANNOTATORS
+from dptk.systems.registry import BEFORE_PARSER
 from dptk.systems.usable_trees import usable_trees
 
 
@@ -68,8 +68,8 @@ class ChartModel(Parser):
     def parser(self) -> TreeParser:
         fallback = None
         if self.config.fallback.tree == "cky":
-            fallback = Stage(Transform(self.config.fallback.transforms), ChartParser(self.coarse, self.config.search))
-        return TreeParser(Stage(Transform(self.config.grammar.transforms), self.new_decoder()), fallback, self.lexicon)
+            fallback = Pass(Transform(self.config.fallback.transforms), ChartParser(self.coarse, self.config.search))
+        return TreeParser(Pass(Transform(self.config.grammar.transforms), self.new_decoder()), fallback, self.lexicon)
 
     @property
     def offers(self) -> Collection[str]:
@@ -80,7 +80,7 @@ class ChartModel(Parser):
         trees = read_clean_trees(job.train, job.reader, config.trees.invalid == "skip")
         dev_trees = read_clean_trees(job.dev, job.reader) if job.dev else []
         gold = dev = Corpus.empty()
-        if any(getattr(config, name) for name in ANNOTATORS):
+        if any(getattr(config, name) for name in BEFORE_PARSER):
             source = Source(source_name(job.train[0]), PTB, iter(()), job.reader)
             gold, dev = (Corpus.join(list(source.batches_of(part))) for part in (trees, dev_trees))
             if config.grammar.terminals == "words":  # the lexicon predicts the tags
@@ -120,7 +120,9 @@ class ChartModel(Parser):
             yield tree.children, word
 
     def predict(self, corpus: Corpus, extras: Extras) -> Prediction:
-        memory, lists, fallbacks = self.config.search.new_memory(), [], []
+        memory = self.config.search.new_memory()
+        lists = []
+        fallbacks = []
         for leaves, word in self._sentences(corpus):
             trees, failure, *_ = self.parser.parse(leaves, memory, extras.kbest or 1)
             lists.append(trees)
@@ -148,7 +150,7 @@ class PredictiveModel(ChartModel):
     def most_likely_parses(self, gold: Sequence[Tree], threads: int) -> list[Parse] | None:
         if not self.config.measures.most_likely_parse:
             return None
-        exact = TreeParser(Stage(self.parser.main.transform, super().new_decoder()), lexicon=self.lexicon)
+        exact = TreeParser(Pass(self.parser.main.transform, super().new_decoder()), lexicon=self.lexicon)
         return parse_all(exact, gold, self.config.search, threads)
 
     @property
@@ -158,7 +160,10 @@ class PredictiveModel(ChartModel):
     def predict(self, corpus: Corpus, extras: Extras) -> Prediction:
         if not extras.surprisal:
             return super().predict(corpus, extras)
-        memory, terminals, probabilities, fallbacks = self.config.search.new_memory(), [], [], []
+        memory = self.config.search.new_memory()
+        terminals = []
+        probabilities = []
+        fallbacks = []
         search = self.config.search
         wide = search.model_copy(update={"beam_factor": min(search.beam_factor, search.surprisal_beam_factor)})
         decoder = PredictiveParser(self.grammar, wide)

@@ -160,7 +160,9 @@ class PhraseModel(Parser):
 
     @classmethod
     def train(cls, config: PhraseConfig, examples: Examples) -> "PhraseModel":
-        corpus, dev, unary = examples.for_parser, examples.dev, None
+        corpus = examples.for_parser
+        dev = examples.dev
+        unary = None
         if config.unary:
             unary = UnaryClassifier.train(config.unary, corpus, *_split(corpus.categories(Column.DEPREL)), config.seed)
             corpus, dev = _with_arc_labels(corpus), _with_arc_labels(dev)

@@ -4,7 +4,7 @@ It is a labeller of the finished dependency tree, which reads each word's arc la
 """
 
 from dptk.corpus.corpus import Categories, Column, Corpus
-from dptk.features.levels import LoadedTable, Table, floats_of
+from dptk.features.quantised import LoadedTable, Table, floats_of
 from dptk.features.weights import Tensors, pack
 from dptk.labelling.inventory import Inventory
 from dptk.labelling.labeller import LabelConfig, LabelLearner, Labeller
@@ -32,7 +32,7 @@ class UnaryClassifier:
         view = _view(corpus, arc_labels, answers)
         model = UnaryClassifier(config, Inventory.learn(view, view.heads))
         learner = LabelLearner(model.labeller, view, view.heads, seed)
-        outcome = run_epochs([learner], view.lengths, None, epochs=_EPOCHS, seed=seed, threads=1, stage="unary")
+        outcome = run_epochs([learner], view.lengths, None, epochs=_EPOCHS, seed=seed, threads=1, step="unary")
         model.weights = outcome.weights[0]
         return model
 

@@ -14,7 +14,7 @@ from dptk.corpus.mirroring import mirrored, mirrored_parse
 from dptk.features.weights import Tensors, under_prefix, with_prefix
 from dptk.forest.confidence import Calibration
 from dptk.graph.voting import Outcome, vote_lazily
-from dptk.learning.stages import side_by_side
+from dptk.learning.steps import side_by_side
 from dptk.runtime.console import log, messages_from
 from dptk.runtime.errors import ConfigError
 from dptk.runtime.threads import ordered_map
@@ -25,6 +25,7 @@ from dptk.systems.dependency.treebanks import TreeConfig
 from dptk.systems.predictions import Dependencies, Extras, Prediction
 from dptk.systems.protocol import Examples
 from dptk.systems.registry import config_schema, model_class, system_config
+from dptk.tagging.user_lexicon import UserLexicon
 
 _SHARED_SECTIONS = {"train", "search", "features", "labels", "further"}
 _QUICK_SYSTEMS, _QUICK_MEMBERS = {"shift-reduce", "arc-eager", "stack-swap", "mst", "eisner"}, 5
@@ -127,6 +128,20 @@ class EnsembleModel(DependencyParser):
     def needs(self) -> Mapping[Column, float]:
         return {column: share for member in self.members for column, share in member.needs.items()}
 
+    @property
+    def _tagger(self) -> int | None:
+        """Return the place of the member whose tags and lemmas are kept: the weightiest that predicts any."""
+        name = self.facts.get("tagging_member")
+        return None if name is None else list(self.config.members).index(name)
+
+    @property
+    def fills(self) -> Collection[Column]:
+        return () if self._tagger is None else self.members[self._tagger].fills
+
+    def keep_to(self, lexicon: UserLexicon) -> None:
+        for member in self.members:
+            member.keep_to(lexicon)
+
     @classmethod
     def prepare(cls, config: EnsembleConfig, examples: Examples) -> Examples:
         """Leave the examples as they are, since each member prepares them in its own way."""
@@ -140,6 +155,9 @@ class EnsembleModel(DependencyParser):
     def train(cls, config: EnsembleConfig, examples: Examples) -> "EnsembleModel":
         members = _for_each_member(config, examples, lambda _, kind, own, seen: kind.train_as_member(own, seen))
         model = cls(config, members, {"sentences": len(examples.gold), "words": examples.gold.word_count})
+        taggers = [k for k, member in enumerate(members) if member.fills and not model._are_mirrored[k]]
+        if taggers:  # older ensembles lack this fact, and so still write no tags of a member
+            model.facts["tagging_member"] = list(config.members)[max(taggers, key=model._weights.__getitem__)]
         model._score(examples)
         return model
 
@@ -157,7 +175,7 @@ class EnsembleModel(DependencyParser):
         if not examples.dev:
             return
         dev = examples.dev.batches(BATCH_WORDS)
-        outcomes = dict(zip(dev, ordered_map(self._vote, dev, examples.threads), strict=True))
+        outcomes = dict(zip(dev, ordered_map(lambda batch: self._vote(batch)[1], dev, examples.threads), strict=True))
         self.facts["dev"] = attachment_scores(dev, 1, lambda batch: outcomes[batch].parse)
         log.info("after voting: dev UAS {uas:.2f}  dev LAS {las:.2f}".format(**self.facts["dev"]))
         heads, shares = np.hstack([(outcome.parse[0], outcome.shares) for outcome in outcomes.values()])
@@ -180,29 +198,36 @@ class EnsembleModel(DependencyParser):
     def _ballot(self, voter: int, parse: Callable[[Corpus], Parse], corpus: Corpus) -> Parse:
         return mirrored_parse(corpus, parse(mirrored(corpus))) if self._are_mirrored[voter] else parse(corpus)
 
-    def _vote(self, corpus: Corpus, keep_heads: bool = False) -> Outcome:
+    def _vote(self, corpus: Corpus, keep_heads: bool = False) -> tuple[Corpus, Outcome]:
+        """Return the sentences with the tags of the tagging member, if there is one, and the outcome of the vote."""
         weights, quick = self._weights, [member.is_quick for member in self.members]
         leaders = sum(quick) if self.config.keep_agreed and sum(quick) > 1 and not keep_heads else 0
-        parsers = {}
+        parsers: dict[int, Callable[[Corpus], Parse]] = {}
         # Quick members parse first, and then those whose votes decide most, so that the others get fewer sentences.
         for voter in sorted(range(len(weights)), key=lambda voter: (not quick[voter], -weights[voter])):
             member = self.members[voter]
             own = member.parse_around if leaders and not quick[voter] else member.parse
             parsers[voter] = partial(self._ballot, voter, partial(_keeping_heads, member) if keep_heads else own)
+        if (tagger := self._tagger) is not None:  # it goes before them all, since they read its tags
+            found = cast(Dependencies, self.members[tagger].predict(corpus, Extras(keep_heads=keep_heads)))
+            corpus = found.corpus
+            del parsers[tagger]
+            parsers = {tagger: lambda _: (found.heads, found.labels), **parsers}
+            leaders += bool(leaders) and not quick[tagger]
         parse, shares = vote_lazily(corpus, parsers, weights, {}, leaders)
         if not all(self._are_mirrored):
             is_fixed = corpus.filled(Column.DEPREL) if keep_heads else np.full(corpus.word_count, False)
             parse = self.members[self._are_mirrored.index(False)].without_clashes(corpus, parse, is_fixed)
-        return Outcome(parse, shares)
+        return corpus, Outcome(parse, shares)
 
     def parse(self, corpus: Corpus) -> Parse:
-        return self._vote(corpus).parse
+        return self._vote(corpus)[1].parse
 
     def warn_of(self, extras: Extras) -> None:
         warn_if_uncalibrated(extras, self._calibration)
 
     def predict(self, corpus: Corpus, extras: Extras) -> Prediction:
-        parse, shares = self._vote(corpus, extras.keep_heads)
+        corpus, (parse, shares) = self._vote(corpus, extras.keep_heads)
         calibration = self._calibration or Calibration.identity(1.0)
         return Dependencies(corpus, *parse, calibration(shares) if extras.confidence else None)
 

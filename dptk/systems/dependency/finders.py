@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import numpy as np
 
 from dptk.corpus.corpus import Column, Corpus
-from dptk.features.levels import LoadedTable, Table, floats_of
+from dptk.features.quantised import LoadedTable, Table, floats_of
 from dptk.features.weights import Tensors, pack
 from dptk.forest.batch import Forests
 from dptk.learning.loop import Learner

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from dptk.config.schema import Section, SystemConfig
 from dptk.corpus.corpus import Corpus
-from dptk.features.levels import LoadedTable, floats_of
+from dptk.features.quantised import LoadedTable, floats_of
 from dptk.features.weights import Tensors, pack
 from dptk.forest.batch import Forests
 from dptk.graph.candidates import Candidates
@@ -84,7 +84,7 @@ class GraphFinder(HashedFinder):
     def _train_pruner(self, pruner: Pruner, data: TrainingData) -> None:
         learner = PrunerLearner(pruner, data.corpus, data.corpus.heads if pruner.config.crossing else data.heads)
         epochs, seed = pruner.config.epochs, self.config.seed
-        outcome = run_epochs([learner], data.corpus.lengths, None, epochs=epochs, seed=seed, threads=1, stage="pruner")
+        outcome = run_epochs([learner], data.corpus.lengths, None, epochs=epochs, seed=seed, threads=1, step="pruner")
         pruner.weights = outcome.weights[0]
         if data.dev:
             dev = Corpus.join(data.dev)

@@ -5,6 +5,9 @@ are enough of them. Otherwise each half of the data is completed by a helper tha
 from trees in which each word with no head is attached to its neighbour.
 """
 
+from pathlib import Path
+from typing import Any
+
 import numpy as np
 
 from dptk.config.settings import Settings
@@ -13,25 +16,25 @@ from dptk.corpus.partial_trees import with_given_arcs
 from dptk.corpus.trees import is_single_rooted
 from dptk.learning.checkpoint import State
 from dptk.learning.jackknife import jackknife
-from dptk.learning.stages import run_stage
+from dptk.learning.steps import run_step
 from dptk.runtime.arrays import Ints, Longs, ranges
 from dptk.runtime.console import messages_from
-from dptk.systems.dependency.shift_reduce import ShiftReduceModel
 from dptk.systems.predictions import Dependencies, Extras
 from dptk.systems.protocol import Examples, TrainingJob
-from dptk.systems.registry import system_config
+from dptk.systems.registry import model_class, system_config
 
 _ENOUGH_WHOLE = 0.2  # of the words
-_ROUNDS, _EPOCHS = 3, 5
+_ROUNDS = 3
+_HELPER = Path(__file__).with_suffix(".yaml")
 
 
 def _helped(teaching: Corpus, partial: Corpus, single_root: bool, seed: int) -> Ints:
-    changes = Settings({"seed": seed, "train": {"epochs": _EPOCHS}})
-    config = system_config(Settings.load("balanced") | changes)
+    config = system_config(Settings.load(str(_HELPER)) | Settings({"seed": seed}))
+    parser: Any = model_class(config.system)
     with messages_from("missing heads"):
-        helper = ShiftReduceModel.train_as_member(config, Examples(teaching, Corpus.empty()))
+        helper = parser.train_as_member(config, Examples(teaching, Corpus.empty()))
     helper.note(single_root=single_root)
-    return helper.search_keeping_heads(partial).predict(Extras()).heads
+    return helper.predict(partial, Extras(keep_heads=True)).heads
 
 
 def _from_halves(corpus: Corpus, single_root: bool, seed: int) -> Ints:
@@ -63,4 +66,4 @@ def with_missing_heads(corpus: Corpus, job: TrainingJob, seed: int) -> Corpus:
             heads = _from_halves(corpus, single_root, seed)
         return {"heads": heads}
 
-    return corpus.with_columns({}, np.array(run_stage("missing-heads", complete)["heads"]))
+    return corpus.with_columns({}, np.array(run_step("missing-heads", complete)["heads"]))

@@ -13,19 +13,18 @@ from dptk.corpus.columns import either
 from dptk.corpus.corpus import Categories, Column, Corpus
 from dptk.corpus.trees import is_single_rooted
 from dptk.features.attributes import filled_shares
-from dptk.features.levels import LoadedTable, Table, floats_of
+from dptk.features.quantised import LoadedTable, Table, floats_of
 from dptk.features.weights import Tensors, pack, quantise
 from dptk.forest.batch import Forests
-from dptk.forest.confidence import Calibration
 from dptk.labelling.inventory import Inventory
 from dptk.labelling.labeller import LabelConfig, LabelLearner, Labeller
 from dptk.learning.config import TrainConfig
 from dptk.learning.loop import run_epochs
 from dptk.runtime.arrays import Doubles, Flags, Floats, Ints, Longs
-from dptk.systems.dependency.constraints import KeepingSearch, constraints_of, require_single_roots
 from dptk.systems.dependency.finders import HeadFinder, TrainingData
-from dptk.systems.dependency.parser import BATCH_WORDS, DependencyParser, Parse, TreeParserConfig, attachment_scores
-from dptk.systems.dependency.search import CALIBRATION_BATCHES, Search, calibrate, warn_if_uncalibrated
+from dptk.systems.dependency.parser import BATCH_WORDS, Parse, TreeParserConfig, attachment_scores
+from dptk.systems.dependency.search import Search
+from dptk.systems.dependency.searching import SearchingParser, TreeFacts
 from dptk.systems.predictions import Derivations, Extras, Prediction
 from dptk.systems.protocol import Examples
 
@@ -47,21 +46,11 @@ class DependencyConfig(TreeParserConfig):
     labels: LabelConfig
 
 
-class Facts(Section):
-    """A model keeps these facts about its training."""
-
-    sentences: int
-    words: int
+class Facts(TreeFacts):
     columns: dict[str, float]  # the share of words that had each input column
-    single_root: bool
-    inventory: Inventory
-    epoch: int = 0
-    dev: dict[str, float] = Field({})
-    first_stage_dev: dict[str, float] = Field({})  # of a reranker
-    first_stage: str = ""  # identifies the weights that make its forests
+    first_stage_dev: dict[str, float] = Field({})  # of a reranker's base parser
     forests: dict[str, float] = Field({})  # the stacked reranker's training forests, if it measured them
     first_sets: dict[str, list[str]] = Field({})  # of the top-down parser
-    calibration: Calibration | None = None
 
     @staticmethod
     def of(corpus: Corpus, heads: Ints, avoids_clashes: bool = False) -> "Facts":
@@ -82,12 +71,13 @@ def _as_stored(forests: Forests) -> Forests:
     return forests.reweighted(forests.edges["weight"].astype(np.float32))
 
 
-class DependencyModel(DependencyParser):
-    """A subclass names its config class and makes its head finder."""
+class DependencyModel(SearchingParser):
+    """This parser scores with tables of weights. A subclass names its config class and makes its head finder."""
 
     config_class: ClassVar[type[SystemConfig]] = DependencyConfig
     parse_time_keys: ClassVar[tuple[str, ...]] = ("search",)
     learns_from_predictions = True
+    facts: Facts
     label_weights: Table
 
     def __init__(self, config: Any, facts: Facts) -> None:
@@ -112,16 +102,8 @@ class DependencyModel(DependencyParser):
         return self.finder.is_quick
 
     @property
-    def first_stage(self) -> str:
-        return self.facts.first_stage
-
-    @property
     def scale(self) -> float:
-        """Return roughly what turns the scores of `search_space` into log probabilities."""
         return self.finder.scale
-
-    def note(self, **facts: Any) -> None:
-        self.facts = self.facts.model_copy(update=facts)
 
     @classmethod
     def training_data(cls, examples: Examples) -> TrainingData:
@@ -144,8 +126,7 @@ class DependencyModel(DependencyParser):
     def train(cls, config: Any, examples: Examples) -> "DependencyModel":
         model = cls.train_as_member(config, examples)
         if examples.dev and "confidence" in model.offers:
-            dev = examples.dev.batches(BATCH_WORDS)[:CALIBRATION_BATCHES]
-            model.note(calibration=calibrate(model.search, dev, model.scale, examples.threads))
+            model.calibrate(examples.dev.batches(BATCH_WORDS), examples.threads, model.search)
         return model
 
     @property
@@ -157,10 +138,9 @@ class DependencyModel(DependencyParser):
 
         The perceptron's step is always 1, so the weights and the margins are scaled up instead.
         """
-        data, config, old, width = self.training_data(examples), self.config, self.finder.weights, self.labeller.width
-        if self.facts.single_root:
-            require_single_roots(data.corpus)
-        self.note(inventory=self.facts.inventory.extended(data.corpus, data.heads))
+        data, config = self.training_data(examples), self.config
+        old, width = self.finder.weights, self.labeller.width
+        self.extend_inventory(data.corpus, data.heads)
         scale = np.float32(1 / config.further.step)
         train = config.train.model_copy(update={"margin": _FURTHER_MARGIN * scale * config.train.margin})
         labels = config.labels.model_copy(update={"margin": _FURTHER_MARGIN * scale * config.labels.margin})
@@ -216,12 +196,10 @@ class DependencyModel(DependencyParser):
     def search(self, corpus: Corpus) -> Search:
         return FinderSearch(self, corpus)
 
-    def search_keeping_heads(self, corpus: Corpus) -> Search:
-        keeping, facts = copy(self), self.facts
+    def search_with_heads(self, corpus: Corpus) -> Search:
+        keeping = copy(self)
         keeping.finder = self.finder.keeping_heads()
-        return KeepingSearch(
-            keeping.search(constraints_of(corpus, facts.inventory, facts.single_root)), facts.single_root
-        )
+        return keeping.search(corpus)
 
     def without_clashes(self, corpus: Corpus, parse: Parse, is_fixed: Flags) -> Parse:
         (heads, labels), names = parse, self.facts.inventory.labels
@@ -229,13 +207,10 @@ class DependencyModel(DependencyParser):
         new = self.labeller.without_clashes(corpus, heads, old, is_fixed, self.label_weights)
         return heads, either(new != old, Categories(names, new), labels)
 
-    def warn_of(self, extras: Extras) -> None:
-        warn_if_uncalibrated(extras, self.facts.calibration)
-
     def predict(self, corpus: Corpus, extras: Extras) -> Prediction:
         if extras.trace:
             return Derivations(corpus, [self.finder.derive(sentence) for sentence in corpus.batches(1)])
-        return (self.search_keeping_heads if extras.keep_heads else self.search)(corpus).predict(extras)
+        return super().predict(corpus, extras)
 
     def save(self) -> tuple[dict[str, Any], Tensors]:
         return self.facts.model_dump(), {**self.finder.save(), **pack("labels", floats_of(self.label_weights))}
@@ -253,7 +228,7 @@ class DependencyModel(DependencyParser):
 
 class FinderSearch(Search):
     def __init__(self, model: DependencyModel, corpus: Corpus) -> None:
-        super().__init__(corpus, model.facts.calibration or Calibration.identity(model.scale))
+        super().__init__(corpus, model.calibration)
         self.model = model
         self._space: Forests | None = None
 

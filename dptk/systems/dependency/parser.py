@@ -14,6 +14,7 @@ from dptk.runtime.arrays import Flags, Ints
 from dptk.runtime.console import counted, log
 from dptk.runtime.errors import DataError
 from dptk.runtime.threads import ordered_map
+from dptk.systems.dependency.missing_heads import with_missing_heads
 from dptk.systems.dependency.treebanks import TreeConfig, make_projective, read_dev_trees, read_training_trees
 from dptk.systems.predictions import Dependencies, Extras, Prediction
 from dptk.systems.protocol import Examples, Parser, TrainingJob
@@ -51,8 +52,6 @@ class DependencyParser(Parser):
         corpus = read_training_trees(job.train, job.reader, config.trees)
         dev = read_dev_trees(job.dev, job.reader) if job.dev else Corpus.empty()
         if cls.needs_whole_trees and np.any(corpus.heads == NO_HEAD):
-            from dptk.systems.dependency.missing_heads import with_missing_heads
-
             corpus = with_missing_heads(corpus, job, config.seed)
         return cls.prepare(config, Examples(corpus, dev, job.threads))
 

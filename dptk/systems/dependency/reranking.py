@@ -47,7 +47,7 @@ class Reranker(Protocol):
 
 
 class RerankingModel(DependencyModel):
-    """A reranking system lists this class among its bases, before the class of its first stage."""
+    """A reranking system lists this class among its bases, before the class of its base parser."""
 
     def __init__(self, config: Any, facts: Facts) -> None:
         super().__init__(config, facts)
@@ -85,9 +85,9 @@ class RerankingModel(DependencyModel):
         super().fit(data)
         dev = list(zip(data.dev, ordered_map(self.forests, data.dev, data.threads), strict=True))
         self.fit_reranker(data, data.corpus.with_columns({}, data.heads), dev)
-        first_stage, scores = self.facts.dev, attachment_scores(data.dev, data.threads, self.parse)
-        log.info(f"reranking takes dev UAS from {first_stage['uas']:.2f} to {scores['uas']:.2f}")
-        self.note(dev=scores, first_stage_dev=first_stage)
+        base, scores = self.facts.dev, attachment_scores(data.dev, data.threads, self.parse)
+        log.info(f"reranking takes dev UAS from {base['uas']:.2f} to {scores['uas']:.2f}")
+        self.note(dev=scores, first_stage_dev=base)
 
     @property
     def scale(self) -> float:
@@ -127,7 +127,7 @@ class _RerankedSearch(FinderSearch):
         return best_trees(self.space(1), self.corpus)
 
     def best_with_marginals(self, scales: Sequence[float]) -> tuple[Ints, Doubles]:
-        return Search.best_with_marginals(self, scales)  # not those of the first stage
+        return Search.best_with_marginals(self, scales)  # not those of the base parser
 
     def best_with_forests(self) -> tuple[Ints, Forests]:
         return Search.best_with_forests(self)
@@ -204,7 +204,7 @@ class StackedModel(RerankingModel, ShiftReduceModel):
         config = self.config
         seen, epochs = trees.select(others), config.rerank.fold_epochs or config.train.epochs
         learner = BeamLearner(self.finder.parser, seen, seen.heads, config.train, config.seed)
-        outcome = run_epochs([learner], seen.lengths, None, epochs=epochs, seed=config.seed, threads=1, stage=None)
+        outcome = run_epochs([learner], seen.lengths, None, epochs=epochs, seed=config.seed, threads=1, step=None)
         batches = trees.select(fold).batches(BATCH_WORDS)
         forests = (self.finder.parser.forests(batch, outcome.weights[0], batch.heads) for batch in batches)
         return _forest_state([graph for batch in forests for graph in batch.graphs()])

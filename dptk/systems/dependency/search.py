@@ -1,7 +1,7 @@
 """This module reads k-best lists, confidences and forests from a parser's search of one batch."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,14 +9,12 @@ from dptk.corpus.corpus import Corpus
 from dptk.forest.batch import Forests
 from dptk.forest.confidence import Calibration
 from dptk.forest.queries import Ranking, arc_probabilities, best_trees, rank_trees
-from dptk.runtime.arrays import Doubles, Flags, Ints, Longs, ranges
+from dptk.runtime.arrays import Doubles, Ints, Longs, ranges
 from dptk.runtime.console import log
-from dptk.runtime.threads import ordered_map
 from dptk.systems.dependency.parser import Parse
 from dptk.systems.predictions import Dependencies, Extras, Ranks
 
 FOREST_EXTRAS = "kbest", "confidence", "forest"
-CALIBRATION_BATCHES = 7
 _CONFIDENCE_TREES = 16  # for a search that can only list its best trees
 _OVERSAMPLING = 8  # derivations listed for each tree wanted, where a tree can have several
 
@@ -107,19 +105,6 @@ class Search(ABC):
             return parses
         forests = self.forests()
         return parses._replace(forests=(forests, self._labelled(best_trees(forests, self.corpus), extras.confidence)))
-
-
-def calibrate(search: Callable[[Corpus], Search], dev: Iterable[Corpus], scale: float, threads: int) -> Calibration:
-    """Learn how often a head with a given marginal is right, at the best of several scales around `scale`."""
-    scales = [scale * 2.0**power for power in range(-2, 3)]
-
-    def observe(gold: Corpus) -> tuple[Doubles, Flags]:
-        found, words = search(gold), np.arange(gold.word_count)
-        heads, marginals = found.best_with_marginals(scales)
-        return marginals, found.label(gold, words, heads)[0] == gold.heads
-
-    marginals, is_right = map(np.hstack, zip(*ordered_map(observe, dev, threads), strict=True))
-    return Calibration.fit(scales, marginals, is_right)
 
 
 def warn_if_uncalibrated(extras: Extras, calibration: Calibration | None) -> None:

@@ -53,10 +53,12 @@ class _SequenceFinder(HashedFinder):
         return bottom_up_order(corpus)
 
     def new_learner(self, data: TrainingData) -> MapperLearner:
-        corpus, train, seed = data.corpus, self.config.sequence.train, self.config.seed
+        corpus = data.corpus
+        train = self.config.sequence.train
+        seed = self.config.seed
         learner = BeamLearner(self.predictor, corpus, lifted_heads(corpus), train, seed)
         outcome = run_epochs(
-            [learner], corpus.lengths, None, epochs=train.epochs, seed=seed, threads=1, stage="sequence"
+            [learner], corpus.lengths, None, epochs=train.epochs, seed=seed, threads=1, step="sequence"
         )
         self.predictor_weights = outcome.weights[0]
         # The mapper learns from the kind of sequence that it will be given: its features depend on the order.

@@ -9,7 +9,7 @@ from dptk.features.weights import Tensors, under_prefix, unpack
 from dptk.formats.reading import Reader
 from dptk.formats.record import Kind
 from dptk.formats.translation.lines import Line, Pair, read_parallel, source_sides
-from dptk.learning.stages import run_stage
+from dptk.learning.steps import run_step
 from dptk.reorder.hiero.aligner import require_eflomal
 from dptk.reorder.hiero.bitext import Vocabulary
 from dptk.reorder.hiero.chart import FEATURES, Search
@@ -24,7 +24,7 @@ from dptk.scoring.translation import corpus_bleu, require_sacrebleu
 from dptk.systems.predictions import Extras, Translation, Translations
 from dptk.systems.protocol import TrainingJob, Translator
 from dptk.systems.translation.hiero_config import HieroConfig
-from dptk.systems.translation.hiero_training import stage_name, train_tables
+from dptk.systems.translation.hiero_training import step_name, train_tables
 
 _LARGEST_SCORE = 1e15  # the decoder relies on every sum of scores being finite
 
@@ -56,7 +56,9 @@ class HieroModel(Translator):
     trains_on = Kind.PAIRS
 
     def __init__(self, config: HieroConfig, facts: Mapping[str, Any], tensors: Tensors) -> None:
-        self.config, self._facts, self._tensors = config, dict(facts), tensors
+        self.config = config
+        self._facts = dict(facts)
+        self._tensors = tensors
         self.engine = _engine(config, facts["weights"], tensors)
 
     @classmethod
@@ -73,7 +75,7 @@ class HieroModel(Translator):
         model = cls(config, {**facts, "weights": config.weights.model_dump()}, tensors)
         if dev:
             inputs = (tensors[name] for name in sorted(tensors))
-            model._facts |= run_stage(stage_name("tuning", *inputs), lambda: model._tuned(dev, job.threads))
+            model._facts |= run_step(step_name("tuning", *inputs), lambda: model._tuned(dev, job.threads))
             model.engine.search.weights[:] = [model._facts["weights"][name] for name in FEATURES]
         else:
             log.warning("no --dev, so the weights are the config's; tuning them on a dev set translates better")

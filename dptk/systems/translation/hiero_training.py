@@ -1,4 +1,4 @@
-"""These stages make a hierarchical model's tables from parallel text."""
+"""These steps make a hierarchical model's tables from parallel text."""
 
 import hashlib
 import time
@@ -10,7 +10,7 @@ import numpy as np
 from dptk.features.weights import Tensors, pack, with_prefix
 from dptk.formats.translation.lines import Pair
 from dptk.formats.translation.pharaoh import Links, read_pharaoh
-from dptk.learning.stages import run_stage
+from dptk.learning.steps import run_step
 from dptk.reorder.hiero.aligner import align
 from dptk.reorder.hiero.arpa_import import import_arpa
 from dptk.reorder.hiero.bitext import Bitext, Text, Tokens, Vocabulary
@@ -28,8 +28,8 @@ from dptk.systems.protocol import TrainingJob
 from dptk.systems.translation.hiero_config import HieroConfig
 
 
-def stage_name(name: str, *inputs: Any) -> str:
-    """Name a stage after its inputs, since a checkpoint does not know the content of files that the config names."""
+def step_name(name: str, *inputs: Any) -> str:
+    """Name a step after its inputs, since a checkpoint does not know the content of files that the config names."""
     digest = hashlib.sha256()
     for array in inputs:
         digest.update(np.ascontiguousarray(array).tobytes())
@@ -56,7 +56,7 @@ def _alignment(config: HieroConfig, job: TrainingJob, pairs: Sequence[Pair], usa
         return {"links": _link_rows(align([pairs[k] for k in usable], config.alignment.symmetrise, job.threads))}
 
     if config.alignment.file is None:
-        return np.array(run_stage("alignment", run_eflomal)["links"])
+        return np.array(run_step("alignment", run_eflomal)["links"])
     given = read_pharaoh(config.alignment.file, pairs, job.reader.encoding)
     if not any(given[k] for k in usable):
         raise DataError("the alignment has no links; give one such as `dptk align` writes", config.alignment.file)
@@ -67,7 +67,7 @@ def _language_model(config: HieroConfig, job: TrainingJob, text: Text, vocabular
     settings, ids = config.language_model, np.arange(len(vocabulary), dtype=np.int32)
     if settings.file is not None:
         return import_arpa(settings.file, job.reader.encoding, vocabulary)
-    return run_stage("language-model", lambda: pack_ngrams(estimate(text, len(vocabulary), settings.order), ids))
+    return run_step("language-model", lambda: pack_ngrams(estimate(text, len(vocabulary), settings.order), ids))
 
 
 def _reordering(
@@ -111,6 +111,6 @@ def train_tables(config: HieroConfig, job: TrainingJob, pairs: Sequence[Pair]) -
         log.info(f"extracted {counted(len(rules.lengths), 'rule')} in {time.perf_counter() - started:.1f} s")
         return {**with_prefix("reordering.", tables), **with_prefix("rules.", rules._asdict())}
 
-    tensors = {**run_stage(stage_name("rules", text.links), from_alignment), **with_prefix("ngrams.", ngrams)}
+    tensors = {**run_step(step_name("rules", text.links), from_alignment), **with_prefix("ngrams.", ngrams)}
     facts = {"sentences": len(usable), "rules": len(tensors["rules.lengths"]), "ngrams": len(ngrams["keys"])}
     return facts, {**tensors, "source_words": source_words.pack(), "target_words": target_words.pack()}

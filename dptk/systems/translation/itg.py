@@ -10,8 +10,8 @@ from dptk.features.weights import Tensors, pack, unpack
 from dptk.files.source import report
 from dptk.formats.conll.reader import MESSAGES
 from dptk.formats.conll.scanner import MAX_WORDS, Fault
-from dptk.formats.reading import Reader, Source
-from dptk.formats.record import Kind
+from dptk.formats.reading import Reader
+from dptk.formats.record import Kind, Source
 from dptk.formats.translation.lines import Line, line_batches, lines_of
 from dptk.learning.loop import Evaluation, run_epochs
 from dptk.reorder.itg.finalisation import HeadFinaliser
@@ -54,7 +54,7 @@ def _examples(sources: Iterable[Source], finalise: HeadFinaliser) -> Iterator[_E
         for tree in source.trees():
             example = _Example(tree.words(), finalise(tree), f"{source.name}:{tree.line}")
             if max(len(example.line.tokens), len(example.tree) // 2 + 1) > MAX_WORDS:
-                report(DataError(MESSAGES[Fault.TOO_LONG], example.where), source.reader.problems)
+                report(DataError(MESSAGES[Fault.TOO_LONG], example.where), source.options.problems)
             else:
                 yield example
 
