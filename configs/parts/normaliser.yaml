@@ -2,3 +2,5 @@
 normaliser:
   punctuation: true
   capitals: true
+  characters: true
+  lemmas: true

@@ -2,6 +2,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from dptk.cli.faults import reading, streaming_options
 from dptk.cli.options import Invocation, with_shared_options
 from dptk.formats.names import HEAD_FINAL
 from dptk.formats.registry import FORMATS, READ_ONLY
@@ -9,6 +10,8 @@ from dptk.runtime.errors import ConfigError
 
 if TYPE_CHECKING:
     from dptk.corpus.transforms import Transform
+
+_COLUMNS = "LEMMA", "UPOS", "XPOS", "FEATS", "DEPREL", "DEPS", "MISC"
 
 
 def _transform(names: str | None, flag: str) -> "Transform | None":
@@ -42,6 +45,10 @@ def _transform(names: str | None, flag: str) -> "Transform | None":
 @click.option("--decode-phrases", is_flag=True, help="Turn such dependencies back into phrase trees. Writes ptb.")
 @click.option("--max-length", type=click.IntRange(1), metavar="N", help="Leave out sentences of more than N words.")
 @click.option("--keep-articles", is_flag=True, help="With --to hfe, leave the articles in the head-final lines.")
+@click.option(
+    "--clear", multiple=True, type=click.Choice(_COLUMNS), metavar="COLUMN", help="Empty a column, such as XPOS."
+)
+@streaming_options
 @with_shared_options
 def convert(
     run: Invocation,
@@ -52,6 +59,9 @@ def convert(
     undo_transform: str | None,
     max_length: int | None,
     keep_articles: bool,
+    clear: tuple[str, ...],
+    on_error: str,
+    nfc: bool,
     **flags: bool,
 ) -> None:
     """Convert files, folders or stdin to another format."""
@@ -62,6 +72,8 @@ def convert(
         transform=_transform(transform, "--transform"),
         undo_transform=_transform(undo_transform, "--undo-transform"),
         max_length=max_length,
+        clear=clear,
         **flags,
     )
-    convert_files(run.reader().sources(inputs or ["-"]), output, target, changes, keep_articles)
+    with reading(run.reader(), on_error, nfc) as reader:
+        convert_files(reader.sources(inputs or ["-"]), output, target, changes, keep_articles)

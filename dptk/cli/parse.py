@@ -1,7 +1,9 @@
+import sys
 from dataclasses import replace
 
 import click
 
+from dptk.cli.faults import reading, streaming_options
 from dptk.cli.options import Invocation, with_shared_options
 from dptk.cli.shards import shard_option
 from dptk.runtime.errors import ConfigError
@@ -22,6 +24,8 @@ from dptk.runtime.errors import ConfigError
 @click.option("--keep-heads", is_flag=True, help="Keep the input's heads and labels, and predict only the others.")
 @click.option("--lexicon", metavar="FILE", help="Limit the listed forms to their listed lemmas and tags.")
 @click.option("--offsets", is_flag=True, help="Put each token's place in the input text in MISC, as TokenRange.")
+@click.option("--interactive", is_flag=True, help="Answer each paragraph of stdin, and end each answer with `# end`.")
+@streaming_options
 @shard_option
 @with_shared_options
 def parse(
@@ -38,6 +42,9 @@ def parse(
     keep_heads: bool,
     lexicon: str | None,
     offsets: bool,
+    interactive: bool,
+    on_error: str,
+    nfc: bool,
     shard: tuple[int, int] | None,
 ) -> None:
     """Parse files, folders or stdin with a trained model."""
@@ -45,15 +52,22 @@ def parse(
     from dptk.runtime.forecast import compile_ahead
     from dptk.systems.model_file import ModelFile
     from dptk.systems.predictions import Extras
+    from dptk.workflows.answering import answer_requests
     from dptk.workflows.outputs import write_outputs
     from dptk.workflows.parsing import ParseRequest, parse_files, with_lexicon
 
     if forest and forest == output != "-":
         raise ConfigError("--forest and -o name the same file; give two", forest)
+    if interactive and (inputs or output or forest or shard):
+        raise ConfigError("--interactive reads stdin and writes stdout; leave out the files and --shard")
     file, reader = ModelFile.read(model_path), replace(run.reader(), offsets=offsets)
     compile_ahead(f"parse{'-prose' * (reader.format == 'prose')} {file.config.system}", run.threads)
     model = with_lexicon(file.load(run.defaults, run.overrides), lexicon, run.encoding)
     del file  # its arrays are no longer needed
     extras = Extras(kbest, confidence, bool(forest), surprisal, trace, keep_heads)
     request = ParseRequest(extras, retag, run.threads, shard and Shard(*shard))
-    write_outputs(model, parse_files(model, reader, inputs or ["-"], request), output, forest)
+    with reading(reader, on_error, nfc) as reader:
+        if interactive:
+            answer_requests(model, reader, request, sys.stdin.buffer, sys.stdout.buffer)
+        else:
+            write_outputs(model, parse_files(model, reader, inputs or ["-"], request), output, forest)

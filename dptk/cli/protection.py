@@ -34,6 +34,8 @@ def _replaced_in_place(command: str | None, own: Mapping[str, Any], reader: "Cal
     output, inputs = own.get("output"), own.get("inputs", ())
     if command == "train":
         return "init"
+    if own.get("on_error") == "skip":  # what is left out would be lost
+        return None
     if not output or output == "-" or len(inputs) != 1 or inputs[0] == "-" or not is_same_file(inputs[0], output):
         return None
     from dptk.workflows.in_place import converts_in_place, parses_in_place

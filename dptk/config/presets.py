@@ -14,10 +14,12 @@ def preset_names() -> list[str]:
 
 
 def find_config(name: str, folder: Path = Path(), where: str | None = None) -> Path:
-    """Return the path of the preset called `name`, or else of the file `name` relative to `folder`."""
+    """Return the path of the preset called `name`, of the file `name` in `folder`, or else of a presets' part."""
     if name in preset_names():
         return PRESET_FOLDER / f"{name}.yaml"
     path = folder / Path(name).expanduser()
     if path.exists() and not path.is_dir():
         return path
+    if name.startswith("parts/") and (PRESET_FOLDER / name).is_file():
+        return PRESET_FOLDER / name
     raise ConfigError(f"no config file or preset '{name}'; {suggest(name, preset_names())}", where)

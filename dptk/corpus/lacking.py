@@ -1,5 +1,6 @@
 """This module tells where `_` stands for a missing value, in the input to a model and in training data."""
 
+import shlex
 from collections.abc import Mapping
 
 import numpy as np
@@ -10,6 +11,7 @@ from dptk.runtime.arrays import Flags
 from dptk.runtime.console import counted, log
 
 _UNUSUAL = 0.05
+_FEWEST_TAGS, _FOREIGN_SHARE = 20, 0.3
 
 
 def lacking_words(corpus: Corpus, shares: Mapping[Column, float]) -> dict[Column, Flags]:
@@ -70,8 +72,25 @@ def unknown_words(corpus: Corpus, column: Column) -> Flags:
 
 
 def report_unknown(corpus: Corpus, column: Column, unknown: Flags) -> None:
-    """Warn of the marked training words, with the place of the first."""
+    """Warn of the marked training words, with the place of the first in the file that has most of them."""
     if unknown.any():
         count = f"{unknown.sum():,} of {counted(corpus.word_count, 'training word')}"
         cause = f"{column.name} is missing for {count}, so it is learnt from the others"
-        log.warning(f"{corpus.location(int(unknown.argmax()))}: {cause}")
+        sources = np.repeat(corpus.source_ids, corpus.lengths)
+        first = int((unknown & (sources == np.bincount(sources[unknown]).argmax())).argmax())
+        log.warning(f"{corpus.location(first)}: {cause}")
+
+
+def warn_of_other_tag_sets(corpus: Corpus) -> None:
+    """Warn if the XPOS tags of some training file are mostly not those of the largest file."""
+    is_tagged, sources = corpus.filled(Column.XPOS), np.repeat(corpus.source_ids, corpus.lengths)
+    if len(corpus.sources) < 2 or not is_tagged.any():
+        return
+    tags, sources = corpus.hashes(Column.XPOS)[is_tagged], sources[is_tagged]
+    sizes = np.bincount(sources)
+    foreign = np.bincount(sources, ~np.isin(tags, tags[sources == sizes.argmax()])) / np.maximum(sizes, _FEWEST_TAGS)
+    if foreign.max() > _FOREIGN_SHARE:
+        other, largest = corpus.sources[foreign.argmax()], corpus.sources[sizes.argmax()]
+        cause = f"its XPOS tags are not those of {largest}, and the model will mix the two sets"
+        advice = f"to keep one set, train on the output of `dptk convert {shlex.quote(other)} --clear XPOS`"
+        log.warning(f"{other}: {cause}; {advice}")

@@ -5,6 +5,7 @@ import codecs
 import gzip
 import lzma
 import os
+import re
 import stat
 import sys
 import zlib
@@ -17,13 +18,17 @@ from typing import Any, NamedTuple
 from dptk.files.folders import STDIN
 from dptk.files.pipes import blocks_and_pauses
 from dptk.files.scanning import count_lines, surely_valid_bytes
+from dptk.files.skipping import CAUSES, LONG_LINE, MARKING, NUL
 from dptk.runtime.errors import ConfigError, DataError
 
 CHUNK_BYTES = 1 << 18
 MAX_LINE_BYTES = 1 << 20
 _BLOCKS_OF_A_SIZE, _DOUBLINGS = 6, 3  # blocks grow slowly, so that several threads can share a small file
+_FEW_NULS = 8
+_SPACES_BYTES = 1 << 24  # a line may be this long if it records the white space around a word
 _LOOK_AHEAD = 1 << 14  # bytes in which to look for the end of a sentence
 
+_RECORDS_SPACES = re.compile(rb"[0-9-]+(?:\t[^\t\n]*){8}\t[^\t\n]{0,99}Spaces(?:After|Before|InToken)=")
 _NAME_THE_ENCODING = "name the file's encoding, for example --encoding latin-1"
 _COMPRESSIONS: tuple[tuple[tuple[bytes, ...], Any], ...] = (
     ((b"\x1f\x8b",), gzip),
@@ -156,6 +161,26 @@ def _choose_encoding(start: bytes, requested: str | None) -> str:
     return codecs.lookup(requested or "utf-8").name
 
 
+def _utf16_advice(start: bytes) -> str | None:
+    """Return the way to read a file whose NUL bytes show it to be UTF-16 without a byte-order mark."""
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) < max(len(start) / 40, 3 * min(even, odd), 2):
+        return None
+    return f"this looks like UTF-16 without a byte-order mark; pass --encoding utf-16-{'le' if odd > even else 'be'}"
+
+
+def marked_blocks(path: str, requested: str | None, with_pauses: bool = False) -> Iterator[bytes]:
+    """Do as `read_blocks` does, but put a mark in place of each byte that is not text."""
+    blocks = _blocks(path, with_pauses)
+    start = next(blocks, b"")
+    decoder = codecs.getincrementaldecoder(encoding := _choose_encoding(start, requested))(MARKING)
+    if not encoding.startswith(("utf-16", "utf-32")) and start.count(0) > max(len(start) / 100, _FEW_NULS):
+        raise DataError(_utf16_advice(start) or "this is not text", f"{source_name(path)}:1")
+    for block in chain([start or None], blocks, [None]):
+        if (data := decoder.decode(block or b"", final=block is None).replace("\0", NUL).encode()) or block == b"":
+            yield data
+
+
 def read_blocks(
     path: str, requested: str | None, advice: str = _NAME_THE_ENCODING, with_pauses: bool = False
 ) -> Iterator[bytes]:
@@ -167,6 +192,8 @@ def read_blocks(
     start = next(blocks, b"")
     encoding = _choose_encoding(start, requested)
     decoder = codecs.getincrementaldecoder(encoding)()
+    if encoding == "utf-8" and b"\0" in start and (cause := _utf16_advice(start)):
+        raise DataError(cause, f"{source_name(path)}:1")
     line = 1
     for block in chain([start or None], blocks, [None]):
         data, skipped = block or b"", 0
@@ -204,17 +231,20 @@ def read_chunks(path: str, encoding: str | None = None, encoding_advice: str = _
     return tidy_chunks(read_blocks(path, encoding, encoding_advice), source_name(path))
 
 
-def _require_short_lines(data: bytes, name: str, first_line: int) -> None:
+def _long_line(data: bytes) -> slice | None:
+    """Return where the first line stands that is too long, if there is one."""
     start = 0
     while len(data) - start > MAX_LINE_BYTES:
         if (end := data.rfind(b"\n", start, start + MAX_LINE_BYTES + 1)) < 0:
-            line = first_line + count_lines(data[:start])
-            raise DataError("the line is longer than 1 MB; for running text, pass --from prose", f"{name}:{line}")
+            end = data.find(b"\n", start) % (len(data) + 1)
+            if end - start > _SPACES_BYTES or not _RECORDS_SPACES.match(data, start):
+                return slice(start, end)
         start = end + 1
+    return None
 
 
-def tidy_chunks(blocks: Iterable[bytes], name: str) -> Iterator[Chunk]:
-    """Cut blocks of UTF-8 into whole lines, with tidy line endings."""
+def tidy_chunks(blocks: Iterable[bytes], name: str, marks: bool = False) -> Iterator[Chunk]:
+    """Cut blocks of UTF-8 into whole lines, with tidy line endings. With `marks`, an over-long line becomes a mark."""
     line, unfinished, ends_in_cr = 1, b"", False
     for block in blocks:
         if not block:
@@ -226,7 +256,10 @@ def tidy_chunks(blocks: Iterable[bytes], name: str) -> Iterator[Chunk]:
                 raise DataError("some lines end in CR alone, and others in LF; give all the same ending", f"{name}:1")
             ends_in_cr = True
         raw, data = data, data.replace(b"\r", b"\n") if ends_in_cr else data
-        _require_short_lines(data, name, line)
+        while long := _long_line(data):
+            if not marks:
+                raise DataError(CAUSES[LONG_LINE], f"{name}:{line + count_lines(data[: long.start])}")
+            raw, data = (own[: long.start] + LONG_LINE.encode() + own[long.stop :] for own in (raw, data))
         end = data.rfind(b"\n") + 1
         unfinished = data[end:]
         if end:
@@ -236,7 +269,7 @@ def tidy_chunks(blocks: Iterable[bytes], name: str) -> Iterator[Chunk]:
         yield Chunk(_tidy(unfinished + b"\n"), line, unfinished)
 
 
-def loose_chunks(blocks: Iterable[bytes], name: str) -> Iterator[Chunk]:
+def loose_chunks(blocks: Iterable[bytes], name: str, marks: bool = False) -> Iterator[Chunk]:
     """Pass on blocks as they are, for a format that reads `raw` and counts its own lines."""
     return (Chunk(block, 1, block) for block in blocks)
 

@@ -2,7 +2,8 @@
 
 import re
 
-from dptk.formats.record import Opening, most
+from dptk.formats.lines import most
+from dptk.formats.record import Opening
 
 _TO_TREEBANK, _TO_TEXT = "convert it to CoNLL-U or to bracketed trees", "extract its text"
 _MARKUP = re.compile(r"\s*<(\?xml|!doctype|!--|[a-z][\w:.-]*(\s[^<>]*)?/?>)", re.IGNORECASE)

@@ -9,7 +9,8 @@ from dptk.corpus.word import Word
 from dptk.files.source import Chunk, numbered_lines, report
 from dptk.formats.conll.reader import HEAD, MESSAGES
 from dptk.formats.conll.scanner import MAX_WORDS, Fault
-from dptk.formats.record import Format, Kind, Match, Opening, most, split_columns
+from dptk.formats.lines import most, split_columns
+from dptk.formats.record import Format, Kind, Match, Opening
 from dptk.formats.words import Sentence, corpus_batches
 from dptk.formats.writing import encode_lines, sentences_of
 from dptk.runtime.errors import DataError

@@ -20,6 +20,7 @@ class InputOptions:
     columns: str | None = None  # names the columns of the format `table`
     head_rules: str = DEFAULT_HEAD_RULES
     offsets: bool = False  # whether each token of text gets a TokenRange
+    nfc: bool = False  # whether accents are composed, as Unicode's normal form C has them
     problems: list[DataError] | None = None  # if given, faults are collected here and faulty sentences are skipped
     warned: set[str] = field(default_factory=set)  # the warnings about this input so far, which are not repeated
 

@@ -12,11 +12,12 @@ from dptk.files.source import Chunk, numbered_lines, report
 from dptk.formats.conll.reader import MESSAGES, PAUSE
 from dptk.formats.conll.scanner import MAX_WORDS, Fault
 from dptk.formats.conll.surface import NO_SPACE, surfaces
+from dptk.formats.lines import most
 from dptk.formats.prose.reader import read_text
 from dptk.formats.prose.rules import token_spans
 from dptk.formats.prose.signs import running_text_sign
 from dptk.formats.ptb import NESTED_BRACKETS
-from dptk.formats.record import Format, Kind, Match, Opening, Source, most
+from dptk.formats.record import Format, Kind, Match, Opening, Source
 from dptk.formats.words import Sentence, corpus_batches
 from dptk.formats.writing import encode_lines, sentences_of, spaceless_losses
 from dptk.runtime.errors import DataError

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from dptk.corpus.constituents import Tree
 from dptk.corpus.corpus import Corpus
 from dptk.files.folders import files_of
-from dptk.files.source import Chunk, loose_chunks, read_blocks, source_name, tidy_chunks
+from dptk.files.skipping import Skipped
+from dptk.files.source import Chunk, loose_chunks, marked_blocks, read_blocks, source_name, tidy_chunks
 from dptk.formats.detection import detect_format
 from dptk.formats.options import AS_IT_IS, Feed, InputOptions
 from dptk.formats.record import Format, Kind, Source, format_named
@@ -24,8 +25,15 @@ class HeldFile(NamedTuple):
     chunks: Sequence[Chunk]
 
 
-def _chunker(own: Format | None) -> Callable[[Iterable[bytes], str], Iterator[Chunk]]:
+def _chunker(own: Format | None) -> Callable[..., Iterator[Chunk]]:
     return tidy_chunks if own is None or own.has_lines else loose_chunks
+
+
+def _require_alike(first: Source, other: Source) -> None:
+    """Refuse text among a folder's treebanks. Anything can pass for plain text, so a stray file would go unnoticed."""
+    if first.format and other.format and (first.kind is Kind.TEXT) != (other.kind is Kind.TEXT):
+        cause = f"this is {other.format.name}, but {first.name} in the same folder is {first.format.name}"
+        raise DataError(f"{cause}; name the files to read", f"{other.name}:1")
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,10 @@ class Reader(InputOptions):
     """A reader opens paths, and turns them into sentences or trees as its options say."""
 
     held: Mapping[str, Sequence[HeldFile]] = field(default_factory=dict)  # what to read in place of these paths
+
+    @property
+    def _skips(self) -> bool:
+        return isinstance(self.problems, Skipped)
 
     def holding(self, paths: Iterable[str]) -> "Reader":
         """Read these paths now, and return a reader that gives the same content whenever it is asked for them."""
@@ -45,12 +57,13 @@ class Reader(InputOptions):
     def holding_text(self, name: str, text: str, format_name: str | None = None) -> "Reader":
         """Return a reader for which `name` is a file with this text, in the given format or a detected one."""
         own = format_named(format_name) if format_name else None
-        chunks = list(_chunker(own)([text.encode()] if text else [], name))
+        chunks = list(_chunker(own)([text.encode()] if text else [], name, self._skips))
         own = own or detect_format(iter(chunks), name)[0]
         return replace(self, held={**self.held, name: [HeldFile(name, own, chunks)]})
 
     def _chunks(self, path: str, own: Format | None, feed: Feed) -> Iterator[Chunk]:
-        return _chunker(own)(read_blocks(path, self.encoding, with_pauses=feed.with_pauses), source_name(path))
+        read = marked_blocks if self._skips else read_blocks
+        return _chunker(own)(read(path, self.encoding, with_pauses=feed.with_pauses), source_name(path), self._skips)
 
     def _open(self, file: str | HeldFile, feed: Feed) -> Source:
         if isinstance(file, HeldFile):
@@ -66,20 +79,22 @@ class Reader(InputOptions):
 
     def sources(self, paths: Iterable[str | Path], feed: Feed = AS_IT_IS) -> Iterator[Source]:
         """Open files, the files of folders, or `-` (stdin), one at a time."""
-        names, numbers = list(map(str, paths)), count(1)
-        for place, path in enumerate(names, 1):
+        numbers = count(1)
+        for path in map(str, paths):
             files: list[str | HeldFile] = [*(self.held[path] if path in self.held else files_of(path))]
-            first_name, first = "", None
-            for k, file in enumerate(files, 1):
-                is_last = (place, k) == (len(names), len(files))
-                source = self._open(file, feed)._replace(number=next(numbers), is_last=is_last)
-                if first is None:
-                    first_name, first = source.name, source.format
-                # Anything can pass for plain text, so a stray file would slip into a treebank unnoticed.
-                elif source.format and (first.kind is Kind.TEXT) != (source.kind is Kind.TEXT):
-                    cause = f"this is {source.format.name}, but {first_name} in the same folder is {first.name}"
-                    raise DataError(f"{cause}; name the files to read", f"{source.name}:1")
-                yield source
+            first: Source | None = None
+            for file in files:
+                number = next(numbers)
+                try:
+                    source = self._open(file, feed)._replace(number=number)
+                    first = first if first and first.format else source
+                    _require_alike(first, source)
+                except DataError as error:
+                    if not isinstance(self.problems, Skipped):
+                        raise
+                    self.problems.append(error, "the file")
+                else:
+                    yield source
 
     def stream(self, paths: Iterable[str | Path], feed: Feed = AS_IT_IS) -> Iterator[Corpus]:
         """Yield the sentences of any format, in batches of some thousands of words."""

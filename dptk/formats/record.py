@@ -11,10 +11,13 @@ from typing import NamedTuple
 
 from dptk.corpus.constituents import Tree
 from dptk.corpus.corpus import Column, Corpus
-from dptk.corpus.head_rules import dependencies
+from dptk.files.skipping import Skipped
 from dptk.files.source import Chunk
+from dptk.formats.brackets.dialects import sentence_of
+from dptk.formats.lines import split_columns
 from dptk.formats.options import AS_IT_IS, Feed, InputOptions
 from dptk.formats.registry import FORMATS
+from dptk.formats.repairs import in_normal_form, tree_in_normal_form, trees_without_faults, without_faults
 from dptk.formats.words import Sentence, corpus_batches
 from dptk.runtime.console import counted, log
 from dptk.runtime.errors import ConfigError, DataError
@@ -36,21 +39,6 @@ class Match(IntEnum):
     POSSIBLE = 1  # any text can be read this way
     HINTED = 2  # something points to the format, but the lines do not have its shape
     SHAPED = 3
-
-
-def split_columns(line: str) -> list[str]:
-    """Split a line at its tabs or, if it has none, at its runs of spaces."""
-    line = line.rstrip(" \t")
-    return line.split("\t") if "\t" in line else [column for column in line.split(" ") if column]
-
-
-def most(tests: Iterable[object]) -> bool:
-    """Tell whether more than half of the tests hold.
-
-    Detectors go by majority, so that a damaged treebank is refused by its own reader and not taken for plain text.
-    """
-    results = [bool(test) for test in tests]
-    return 2 * sum(results) > len(results)
 
 
 @dataclass(frozen=True)
@@ -120,7 +108,6 @@ class Source(NamedTuple):
     options: InputOptions
     feed: Feed = AS_IT_IS
     number: int = 1  # its place among the files that are read together
-    is_last: bool = True
 
     @property
     def id_prefix(self) -> str:
@@ -138,7 +125,10 @@ class Source(NamedTuple):
             cause = f"--offsets needs text, and this is {self.format.name}; pass --from prose or --from text"
             raise DataError(cause, self.name)
         chunks = (chunk for chunk in self.chunks if self.format and (self.format.passes_pauses or not chunk.is_pause))
-        return self.format.read(self._replace(chunks=chunks))
+        batches = self.format.read(self._replace(chunks=chunks))
+        if isinstance(self.options.problems, Skipped):
+            batches = without_faults(batches, self.options.problems)
+        return map(in_normal_form, batches) if self.options.nfc else batches
 
     def warn_once(self, message: str, line: int | None = None) -> None:
         if message not in self.options.warned:
@@ -154,7 +144,10 @@ class Source(NamedTuple):
         return own.read_trees(self, ranks)
 
     def trees(self) -> Iterator[Tree]:
-        return chain.from_iterable(self.tree_lines())
+        trees: Iterator[Tree] = chain.from_iterable(self.tree_lines())
+        skipped = self.options.problems
+        trees = trees_without_faults(trees, self.name, skipped) if isinstance(skipped, Skipped) else trees
+        return map(tree_in_normal_form, trees) if self.options.nfc else trees
 
     def batches_of(self, trees: Iterable[Tree]) -> Iterator[Corpus]:
         """Convert this file's trees to dependencies, by the reader's head rules."""
@@ -163,8 +156,8 @@ class Source(NamedTuple):
     def _dependencies(self, trees: Iterable[Tree]) -> Iterator[Sentence]:
         wordless = []
         for tree in trees:
-            if words := dependencies(tree, self.options.rules):
-                yield Sentence(words)
+            if (sentence := sentence_of(tree, self.options.rules)).words:
+                yield sentence
             else:
                 wordless.append(tree.line)
         if wordless:

@@ -17,7 +17,7 @@ from dptk.graph.candidates import Candidates, candidate_matrix
 from dptk.graph.dense import best_heads, with_heads_fixed
 from dptk.graph.forests import WHOLE, Trimming, build_forests
 from dptk.graph.parts import list_parts
-from dptk.graph.pieces import cut_into_pieces, join_pieces, warn_of_pieces
+from dptk.graph.pieces import cut_into_pieces, join_pieces
 from dptk.graph.pruning import Pruner
 from dptk.graph.scoring import score_quantised, sentence_factors
 from dptk.graph.search import TreeClass, decode
@@ -95,8 +95,7 @@ class GraphParser:
         return Batch(self.templates.program, self.templates.words(corpus), candidates, self.factorisation, self.trees)
 
     def pieces(self, corpus: Corpus) -> Corpus:
-        """Return the corpus with its overlong sentences cut into pieces, and warn if there are any."""
-        warn_of_pieces(corpus, self.max_length)
+        """Return the corpus with its overlong sentences cut into pieces."""
         return cut_into_pieces(corpus, self.max_length) if corpus.longest > self.max_length else corpus
 
     def parse(self, corpus: Corpus, weights: Table) -> Ints:

@@ -10,10 +10,34 @@ from dptk.corpus.partial_trees import with_given_heads
 from dptk.graph.pruning import select_with_candidates
 from dptk.graph.spanning_tree import best_spanning_tree
 from dptk.runtime.arrays import Doubles, Flags, Ints, Longs
-from dptk.runtime.jit import kernel
+from dptk.runtime.jit import helper, kernel
 
 Parse = tuple[Ints, Categories]
+LONGEST_EXACT = 1000  # words; the exact vote needs memory for every pair of them
 _TIE_BREAK = 1e-6  # earlier voters weigh this much more
+
+
+@helper
+def _improve(votes: Ints, weights: Doubles, first: int, heads: Ints) -> None:
+    """Start from the weightiest voter's tree, and give each word the head with most votes if that makes no cycle."""
+    leader = 0
+    for voter in range(len(votes)):
+        leader = voter if weights[voter] > weights[leader] else leader
+    for word in range(len(heads)):
+        heads[word] = votes[leader, first + word]
+    for word in range(1, len(heads) + 1):
+        best, most = heads[word - 1], 0.0
+        for voter in range(len(votes)):
+            support = 0.0
+            for other in range(len(votes)):
+                support += weights[other] * (votes[other, first + word - 1] == votes[voter, first + word - 1])
+            if support > most:
+                best, most = votes[voter, first + word - 1], support
+        above = best if best != heads[word - 1] else 0
+        while above and above != word:
+            above = heads[above - 1]
+        if best and heads[word - 1] and not above:  # the roots stay as they are
+            heads[word - 1] = best
 
 
 @kernel
@@ -21,6 +45,9 @@ def _reparse(votes: Ints, weights: Doubles, bounds: Ints, heads: Ints) -> None:
     """Write each sentence's best tree under the weighted votes. It has several roots only if a voter's tree does."""
     for sentence in range(len(bounds) - 1):
         first, last = bounds[sentence], bounds[sentence + 1]
+        if last - first > LONGEST_EXACT:
+            _improve(votes, weights, first, heads[first:last])
+            continue
         scores, single_root = np.full((last - first + 1, last - first + 1), -np.inf), True
         for voter in range(len(votes)):
             roots = 0

@@ -1,10 +1,17 @@
 """This module defines the config sections of the neural parser."""
 
+from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from dptk.config.schema import Section
+
+
+def settled_source(name: str) -> str:
+    """Return the full path of a file or folder, so that elsewhere its name is not taken for one on the Hub."""
+    path = Path(name).expanduser()
+    return str(path.absolute()) if name and path.exists() else name
 
 
 class EncoderConfig(Section):
@@ -19,6 +26,11 @@ class EncoderConfig(Section):
         "int8", description="The encoder multiplies numbers of this type on a CPU. Any other device uses `float32`."
     )
     device: str = Field("cpu", description="torch runs the encoder on this device, such as `cuda` or `mps`.")
+
+    @field_validator("name")
+    @classmethod
+    def _settle_folder(cls, name: str) -> str:
+        return settled_source(name)
 
 
 class NetworkConfig(Section):

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from itertools import chain
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ _DEVICE_BATCH_PIECES = 8192
 _MAX_WINDOW = 512
 _MAX_WORD_PIECES = 16
 _MEASURED_WORDS = 1000
+_PROBE = "The", "unhurried", "café", "n't", "1,250", "(", "Дом", "東京", "."
 
 
 class Window(NamedTuple):
@@ -61,9 +63,10 @@ def length_batches(lengths: Sequence[int], size: int) -> Iterator[list[int]]:
 
 
 class Encoder:
-    def __init__(self, config: EncoderConfig) -> None:
+    def __init__(self, config: EncoderConfig, adds_spaces: bool = True) -> None:
+        """Only a model of dptk 0.1 turns off `adds_spaces`, since it learnt with what its tokeniser then did."""
         torch.set_num_threads(1)  # dptk's own threads take a batch each, so no sum depends on their number
-        pretrained = open_encoder(config.name, config.layers)
+        pretrained = open_encoder(config.name, config.layers, adds_spaces)
         self.checksum, self.layers = pretrained.checksum(), pretrained.layers
         self._tokeniser, self._tokeniser_lock = pretrained.tokeniser, threading.Lock()
         try:
@@ -73,6 +76,7 @@ class Encoder:
             raise ConfigError(
                 f"torch cannot use the device '{config.device}' ({error}); set encoder.device=cpu"
             ) from None
+        self._device_lock = nullcontext() if self._device.type == "cpu" else threading.Lock()
         self._uses_integers = config.precision == "int8" and self._device.type == "cpu"
         self.size = int(self.network.config.hidden_size)
         frame = self._tokeniser(["a"], is_split_into_words=True, return_special_tokens_mask=True)
@@ -92,17 +96,26 @@ class Encoder:
         if self._uses_integers:
             quantise(self.network, inputs)
 
+    def _cut(self, forms: Sequence[str]) -> list[list[int]]:
+        """Return the pieces of each form. A word such as <s> is only text, and never becomes a control piece."""
+
+        def cut(words: Sequence[Sequence[str]]) -> list[list[int]]:
+            with self._tokeniser_lock:
+                options = {"is_split_into_words": True, "add_special_tokens": False, "split_special_tokens": True}
+                return list(self._tokeniser(list(words), **options)["input_ids"])
+
+        controls = set(self._tokeniser.all_special_ids) - {self._tokeniser.unk_token_id}
+        found = zip(forms, cut([[form] for form in forms]), strict=True)
+        return [pieces if controls.isdisjoint(pieces) else cut([list(form)])[0] for form, pieces in found]
+
+    def probe(self) -> list[list[int]]:
+        """Return the pieces of some fixed words, so that a model notices if a library comes to cut differently."""
+        return self._cut(_PROBE)
+
     def _pieces(self, corpus: Corpus) -> tuple[Longs, Longs]:
         """Return the pieces of all the words, and where each word's start. Every word has at least one."""
         forms, limit = corpus.categories(Column.FORM), max(min(_MAX_WORD_PIECES, self._window // 2), 1)
-        with self._tokeniser_lock:
-            cut = self._tokeniser(
-                [[form] for form in forms.names],
-                is_split_into_words=True,
-                add_special_tokens=False,
-                split_special_tokens=True,  # a word such as <s> is only text
-            )
-        own = [pieces[:limit] or [self._tokeniser.unk_token_id or 0] for pieces in cut["input_ids"]]
+        own = [pieces[:limit] or [self._tokeniser.unk_token_id or 0] for pieces in self._cut(forms.names)]
         counts = np.array([len(pieces) for pieces in own])
         pool = np.fromiter(chain.from_iterable(own), np.int64)
         pieces = pool[ranges(offsets_of(counts)[forms.ids], counts[forms.ids])]
@@ -113,8 +126,9 @@ class Encoder:
         padding, width = self._tokeniser.pad_token_id or 0, max(map(len, rows))
         pieces = torch.tensor([[*row, *[padding] * (width - len(row))] for row in rows], device=self._device)
         mask = (torch.arange(width) < torch.tensor([len(row) for row in rows])[:, None]).to(self._device)
-        states = self.network(input_ids=pieces, attention_mask=mask.long(), output_hidden_states=True).hidden_states
-        return torch.stack([states[layer] for layer in self.layers], 2).cpu()
+        with self._device_lock:
+            states = self.network(input_ids=pieces, attention_mask=mask.long(), output_hidden_states=True).hidden_states
+            return torch.stack([states[layer] for layer in self.layers], 2).cpu()
 
     @torch.inference_mode()
     def __call__(self, corpus: Corpus) -> Vectors:

@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,6 +22,7 @@ _FILES = ["config.json", _WEIGHTS, "model.safetensors.index.json", "tokenizer*",
 _FILES += ["special_tokens_map.json", "added_tokens.json"]
 _LAYER_SHARES = 4 / 12, 6 / 12, 7 / 12, 9 / 12  # the middle layers know most about syntax
 _ADVICE = "give a name on the Hugging Face Hub, or a folder, with --set encoder.name=NAME"
+_SAFE = {"local_files_only": True, "trust_remote_code": False}
 _loading = threading.Lock()  # transformers changes torch's global state while it loads
 
 
@@ -82,21 +84,42 @@ def _chosen_layers(asked: Sequence[int], depth: int, name: str) -> list[int]:
     return sorted(set(asked) or {max(round(share * depth), 1) for share in _LAYER_SHARES})
 
 
-def open_encoder(name: str, layers: Sequence[int]) -> Pretrained:
-    folder, safe = find_encoder(name), {"local_files_only": True, "trust_remote_code": False}
+def open_tokeniser(folder: Path, adds_spaces: bool = True) -> Any:
+    """Return the encoder's own tokeniser, which reads each word as if a space came before it."""
+    if not (folder / "tokenizer.json").is_file() and any(folder.glob("*.model")) and not find_spec("sentencepiece"):
+        raise ValueError("its vocabulary needs the package sentencepiece; install that")
+    tokeniser = transformers.AutoTokenizer.from_pretrained(folder, add_prefix_space=True, **_SAFE)
+    if adds_spaces and hasattr(tokeniser, "backend_tokenizer"):  # a generic one only stores `add_prefix_space`
+        splitter = tokeniser.backend_tokenizer.pre_tokenizer
+        for part in splitter if type(splitter).__name__ == "Sequence" else [splitter]:
+            if hasattr(part, "add_prefix_space"):
+                part.add_prefix_space = True
+    return tokeniser
+
+
+def open_encoder(name: str, layers: Sequence[int], adds_spaces: bool = True) -> Pretrained:
+    folder = find_encoder(name)
     with _loading:
         transformers.logging.set_verbosity_error()
         transformers.logging.disable_progress_bar()
         try:
-            config = transformers.AutoConfig.from_pretrained(folder, **safe)
+            config = transformers.AutoConfig.from_pretrained(folder, attn_implementation=None, **_SAFE)
+            config._attn_implementation = None  # the file could name code to download
+            vars(config).pop("transformers_weights", None)  # it could name another file than the one that was checked
             layers = _chosen_layers(layers, config.num_hidden_layers, name)
             if config.is_encoder_decoder:
                 raise ValueError("it has a decoder too")
             with suppress(AttributeError, NotImplementedError):
                 config.num_hidden_layers = max(layers[-1], 1)
-            tokeniser = transformers.AutoTokenizer.from_pretrained(folder, add_prefix_space=True, **safe)
+            tokeniser = open_tokeniser(folder, adds_spaces)
             network, report = transformers.AutoModel.from_pretrained(
-                folder, config=config, use_safetensors=True, dtype=torch.float32, output_loading_info=True, **safe
+                folder,
+                config=config,
+                attn_implementation=None,
+                use_safetensors=True,
+                dtype=torch.float32,
+                output_loading_info=True,
+                **_SAFE,
             )
         except ConfigError:
             raise

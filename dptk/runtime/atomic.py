@@ -59,9 +59,15 @@ def _named(path: str | Path, draft: Path | None = None) -> Iterator[None]:
         raise
 
 
+def _refuse_folder(path: str | Path) -> None:
+    if str(path).endswith(("/", os.sep)) or Path(path).is_dir():
+        raise OSError(errno.EISDIR, "is a folder; name a file in it", str(path))
+
+
 @contextmanager
 def atomic_write(path: str | Path) -> Iterator[BinaryIO]:
     """Write beside `path`, and move the result there only if the block ends without an error."""
+    _refuse_folder(path)
     if is_special(Path(path)):
         with _named(path), Path(path).open("ab") as stream:
             yield stream
@@ -85,9 +91,8 @@ def atomic_write(path: str | Path) -> Iterator[BinaryIO]:
 
 def require_writable(path: str | Path) -> None:
     """Raise OSError if the path cannot be written, so that a long job fails before it starts."""
+    _refuse_folder(path)
     target = Path(path).resolve()
-    if target.is_dir():
-        raise OSError(errno.EISDIR, "is a folder; name a file in it", str(path))
     folder = next(parent for parent in target.parents if parent.exists())
     if not (is_special(Path(path)) or (folder.is_dir() and os.access(folder, os.W_OK | os.X_OK))):
         raise OSError(errno.EACCES, f"cannot be written in {folder}; choose another folder", str(path))

@@ -6,7 +6,7 @@ multiword tokens, whose words have no spans of their own, the pairs are a longes
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import product
 from os.path import commonprefix
@@ -16,10 +16,12 @@ import numpy as np
 
 from dptk.corpus.corpus import Column, Corpus
 from dptk.runtime.arrays import Flags, Ints, Longs, offsets_of
+from dptk.runtime.errors import DataError
 from dptk.scoring.alignment import first_other_sentence, sentences_out_of_step
 from dptk.scoring.measures import Measure
 
 UNPAIRED = -1
+_LONGEST_CHAIN = 1000  # words that are paired by a search whose cost is quadratic
 _RANGE_LINE = re.compile(rb"\n([0-9]+)-([0-9]+)\t([^\t]*)")
 _SPACES = re.compile("[ \u00a0\u1680\u2000-\u200a\u202f\u205f\u3000]")  # Unicode's category Zs
 
@@ -109,7 +111,7 @@ def _stretch_end(gold: Sequence[_Word], system: Sequence[_Word], g: int, s: int,
     return g, s
 
 
-def _pairs(gold: Sequence[_Word], system: Sequence[_Word]) -> Iterator[tuple[int, int]]:
+def _pairs(gold: Sequence[_Word], system: Sequence[_Word], location: Callable[[int], str]) -> Iterator[tuple[int, int]]:
     g = s = 0
     while g < len(gold) and s < len(system):
         ours, theirs = gold[g], system[s]
@@ -118,6 +120,9 @@ def _pairs(gold: Sequence[_Word], system: Sequence[_Word]) -> Iterator[tuple[int
             g += not ours.in_multiword and ours.start < theirs.start
             s += not theirs.in_multiword and theirs.start < ours.start
             gold_end, system_end = _stretch_end(gold, system, g, s, ours.end if ours.in_multiword else theirs.end)
+            if (gold_end - g) * (system_end - s) > _LONGEST_CHAIN**2:
+                cause = f"multiword tokens of the two files overlap in a chain of over {_LONGEST_CHAIN:,} words"
+                raise DataError(f"{cause}; check that both files split the same text", location(g))
             yield from ((g + i, s + j) for i, j in _common_subsequence(gold[g:gold_end], system[s:system_end]))
             g, s = gold_end, system_end
         elif (ours.start, ours.end) == (theirs.start, theirs.end):
@@ -168,7 +173,7 @@ def pair_words(gold: Corpus, system: Corpus, system_name: str) -> Pairing:
         gold_text, system_text = "".join(ours.forms), "".join(theirs.forms)
         if gold_text == system_text:
             partners, sentences = np.full(gold.word_count, UNPAIRED, np.int64), ours.sentence_offsets
-            pairs = np.array(list(_pairs(ours.words(), theirs.words())), np.int64).reshape(-1, 2)
+            pairs = np.array(list(_pairs(ours.words(), theirs.words(), gold.location)), np.int64).reshape(-1, 2)
             partners[pairs[:, 0]] = pairs[:, 1]
             spans = (ours.offsets, theirs.offsets), (sentences, theirs.sentence_offsets)
             scores = (_span_f1(*offsets, sentences) for offsets in spans)

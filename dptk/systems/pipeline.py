@@ -4,17 +4,17 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, cast
 
-import numpy as np
-
 from dptk.config.schema import SystemConfig
 from dptk.corpus.columns import constant
-from dptk.corpus.corpus import Column, Corpus
+from dptk.corpus.corpus import NO_HEAD, Column, Corpus
+from dptk.corpus.lacking import warn_of_other_tag_sets
 from dptk.features.weights import Tensors
 from dptk.formats.lexicon import ANALYSIS_COLUMNS
 from dptk.formats.prose.tokens import Tokeniser
+from dptk.runtime.console import log
 from dptk.runtime.errors import ConfigError
 from dptk.systems.distillation import with_taught
-from dptk.systems.predictions import Dependencies, Extras, Prediction, Words
+from dptk.systems.predictions import Dependencies, Extras, Prediction, Words, origins_of
 from dptk.systems.protocol import Annotator, Examples, Parser, Stage, System, TrainingJob, Translator
 from dptk.systems.registry import AFTER_PARSER, ANNOTATORS, BEFORE_PARSER, annotator_class, model_class
 from dptk.tagging.user_lexicon import UserLexicon
@@ -40,6 +40,7 @@ def _train_annotators(config: SystemConfig, job: TrainingJob) -> tuple[dict[str,
     parser = cast(type[Parser], model_class(config.system))
     annotators: dict[str, Annotator] = {}
     examples = as_read = parser.read(config, job)
+    warn_of_other_tag_sets(examples.gold)
     if job.taught:
         examples = with_taught(parser, config, job, examples)
     for name in BEFORE_PARSER:
@@ -69,9 +70,7 @@ def _followed_by(annotators: Sequence[Annotator], prediction: Prediction) -> Pre
 
 def _keeping_to(lexicon: UserLexicon, prediction: Prediction, given: Corpus) -> Prediction:
     """Give each listed word one of its analyses, in the columns that the input left empty."""
-    words = np.arange(given.word_count)
-    if isinstance(prediction, Dependencies) and prediction.ranks is not None:
-        words = prediction.ranks.origins(given)
+    words = origins_of(prediction, given)
     is_free = {column: ~given.filled(column)[words] for column in ANALYSIS_COLUMNS}
     return prediction._replace(corpus=lexicon.enforce(prediction.corpus, is_free))
 
@@ -86,8 +85,9 @@ class Pipeline:
 
     def __post_init__(self) -> None:
         if self.lexicon:
-            if not self.fills:
-                raise ConfigError("--lexicon needs a model with a tagger; train a preset such as balanced")
+            needed = "tagger" if self.lexicon.has_analyses else "tokeniser"
+            if not (self.fills if self.lexicon.has_analyses else self.tokeniser):
+                raise ConfigError(f"this --lexicon needs a model with a {needed}; train a preset such as balanced")
             for stage in self.stages:
                 stage.keep_to(self.lexicon)
 
@@ -110,7 +110,11 @@ class Pipeline:
         annotators, examples = _train_annotators(config, job)
         if job.start is None:
             return Pipeline(cast(type[Parser], system).train(config, examples), annotators, job.lexicon)
-        cast(Parser, job.start.system).adapt(examples)
+        parser = cast(Parser, job.start.system)
+        if (examples.gold.heads != NO_HEAD).any():
+            parser.adapt(examples)
+        else:
+            log.info("the new sentences have no trees, so only the other stages learn from them")
         return Pipeline(job.start.system, annotators, job.lexicon or job.start.lexicon)
 
     @staticmethod
@@ -168,7 +172,7 @@ class Pipeline:
         prediction = self.system.predict(corpus, extras)
         for annotator, given, annotated in reversed(steps):
             prediction = annotator.restore(prediction, given, annotated)
-        if self.lexicon:
+        if self.lexicon and self.lexicon.has_analyses:
             prediction = _keeping_to(self.lexicon, prediction, original)
         return _followed_by(self._among(AFTER_PARSER), prediction)
 

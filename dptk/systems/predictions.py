@@ -108,3 +108,9 @@ class Translations(NamedTuple):
 
 
 Prediction = Words | Dependencies | Phrases | Derivations | Surprisals
+
+
+def origins_of(prediction: Prediction, given: Corpus) -> Longs:
+    """Return, for each word of the prediction, its number in the sentences that were parsed."""
+    is_list = isinstance(prediction, Dependencies) and prediction.ranks is not None
+    return prediction.ranks.origins(given) if is_list else np.arange(given.word_count)  # type: ignore[union-attr]

@@ -8,6 +8,7 @@ from dptk.config.schema import Section, SystemConfig
 from dptk.corpus.constituents import Tree
 from dptk.corpus.corpus import Column, Corpus
 from dptk.features.weights import Tensors
+from dptk.formats.conll.scanner import MAX_WORDS
 from dptk.formats.prose.tokens import Tokeniser
 from dptk.formats.reading import Reader
 from dptk.formats.record import Kind
@@ -132,6 +133,11 @@ class System(Stage):
     def is_quick(self) -> bool:
         """Tell whether it parses twenty thousand words in well under a second, so that batches may be that large."""
         return False
+
+    @property
+    def longest_whole(self) -> int:
+        """Return the length of the longest sentence that it parses without cutting it into pieces."""
+        return MAX_WORDS
 
     @property
     def offers(self) -> Collection[str]:

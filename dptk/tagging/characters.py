@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from dptk.corpus.alphabet import Alphabet
 from dptk.corpus.corpus import Column, Corpus
 from dptk.runtime.arrays import Bytes, Ints
 from dptk.runtime.jit import kernel, natural, wide
@@ -28,7 +29,6 @@ class Kinds(IntFlag):
 
 LETTERS = Kinds.CAPITAL | Kinds.SMALL | Kinds.CASELESS
 _UNCLASSIFIED = int(Kinds.UNCLASSIFIED)
-_KINDS = np.zeros(0x110000, np.uint8)  # by code point; it is filled in as characters are met
 
 
 def is_invisible(character: str) -> bool:
@@ -69,16 +69,23 @@ def _gather(text: Bytes, fields: Ints, column: int, table: Bytes, kinds: Bytes) 
         kinds[word] = found
 
 
-def character_kinds(corpus: Corpus, column: Column) -> Bytes:
-    """Return, for each word, the union of the `Kinds` of its characters in the column."""
-    kinds = np.empty(corpus.word_count, np.uint8)
-    _gather(corpus.text, corpus.fields, int(column), _KINDS, kinds)
-    if len(new := np.flatnonzero(kinds >= _UNCLASSIFIED)):
-        is_few = 20 * len(new) < corpus.word_count
-        text = (
-            "".join(corpus.field(word, column) for word in new.tolist()) if is_few else corpus.text.tobytes().decode()
-        )
-        for character in set(text):
-            _KINDS[ord(character)] = _kinds_of(character)
-        _gather(corpus.text, corpus.fields, int(column), _KINDS, kinds)
-    return kinds
+class KindTable:
+    """This table knows the kinds of each character that it has met. Those that an alphabet respells are variants."""
+
+    def __init__(self, alphabet: Alphabet | None = None) -> None:
+        self._alphabet, self._kinds = alphabet, np.zeros(0x110000, np.uint8)
+
+    def __call__(self, corpus: Corpus, column: Column) -> Bytes:
+        """Return, for each word, the union of the `Kinds` of its characters in the column."""
+        kinds = np.empty(corpus.word_count, np.uint8)
+        _gather(corpus.text, corpus.fields, int(column), self._kinds, kinds)
+        if len(new := np.flatnonzero(kinds >= _UNCLASSIFIED)):
+            is_few = 20 * len(new) < corpus.word_count
+            for character in set("".join(corpus.fields_of(new, column)) if is_few else corpus.text.tobytes().decode()):
+                is_respelt = self._alphabet is not None and self._alphabet.may_change(character)
+                self._kinds[ord(character)] = _kinds_of(character) | Kinds.VARIANT * is_respelt
+            _gather(corpus.text, corpus.fields, int(column), self._kinds, kinds)
+        return kinds
+
+
+character_kinds = KindTable()

@@ -4,17 +4,20 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from functools import cached_property, lru_cache
+from itertools import dropwhile
 
 import numpy as np
 from pydantic import Field
 
 from dptk.config.schema import Section
+from dptk.corpus.addresses import is_address
+from dptk.corpus.alphabet import Alphabet
 from dptk.corpus.corpus import KEEP, Categories, Column, Corpus
 from dptk.features.attributes import hash_name
 from dptk.features.weights import Tensors
 from dptk.runtime.arrays import Bytes, Flags, Hashes, byte_array, ranges
 from dptk.runtime.hash_table import look_up, new_table
-from dptk.tagging.characters import LETTERS, Kinds, character_kinds, is_symbol
+from dptk.tagging.characters import LETTERS, Kinds, KindTable, character_kinds, is_symbol
 from dptk.tagging.punctuation import CLOSING_QUOTES, DOUBLE_QUOTES, Punctuation
 
 Changes = dict[int, str]  # a new string for some words
@@ -30,12 +33,23 @@ class NormaliserConfig(Section):
     capitals: bool = Field(
         True, description="If true, a sentence in capitals is read with each word in its usual case."
     )
+    characters: bool = Field(
+        False, description="If true, characters that the treebank never uses are read as those that it does."
+    )
+    lemmas: bool = Field(
+        False, description="If true, an address is its own lemma, and every predicted lemma is in normal form C."
+    )
 
 
 class _Facts(Section):
     punctuation: Punctuation
     lemmas: dict[str, str]  # of the treebank's marks that are replaced, where they differ from the form
     starts_with_capital: bool  # as most of its sentences do
+    alphabet: Alphabet | None = None
+
+    def respelt(self, form: str) -> str:
+        cleaned = self.punctuation.cleaned(form)
+        return self.alphabet.respelt(cleaned) if self.alphabet else cleaned
 
 
 def with_changes(corpus: Corpus, changes: Mapping[Column, Changes]) -> Corpus:
@@ -47,6 +61,27 @@ def with_changes(corpus: Corpus, changes: Mapping[Column, Changes]) -> Corpus:
             ids[list(strings)] = np.arange(len(strings))
             columns[column] = Categories(list(strings.values()), ids)
     return corpus.with_columns(columns) if columns else corpus
+
+
+@lru_cache(_REMEMBERED_FORMS)
+def _sound_lemma(form: str, lemma: str) -> str:
+    if is_address(form):
+        return form
+    letters = "".join(dropwhile(lambda character: unicodedata.category(character)[0] == "M", lemma))
+    return unicodedata.normalize("NFC", letters or form)
+
+
+def with_sound_lemmas(corpus: Corpus, is_predicted: Flags) -> Corpus:
+    """Mend the predicted lemmas that an edit script has spoilt: those of addresses, and those with a stray mark."""
+    kinds = character_kinds(corpus, Column.FORM)
+    is_mixed = (kinds & int(LETTERS) > 0) & (kinds & int(Kinds.SYMBOL) > 0)
+    has_marks = character_kinds(corpus, Column.LEMMA) & int(Kinds.COMPOSING) > 0
+    words = np.flatnonzero((is_mixed | has_marks) & is_predicted & corpus.filled(Column.LEMMA))
+    found = zip(
+        words.tolist(), corpus.fields_of(words, Column.FORM), corpus.fields_of(words, Column.LEMMA), strict=True
+    )
+    changes = {word: sound for word, form, lemma in found if (sound := _sound_lemma(form, lemma)) != lemma}
+    return with_changes(corpus, {Column.LEMMA: changes})
 
 
 def _in_capitals(corpus: Corpus, kinds: Bytes) -> tuple[Flags, Flags]:
@@ -77,6 +112,8 @@ class Normaliser:
         self.config, self._facts, self._settled, self._spellings = config, facts, settled, spellings
         self._punctuation = facts.punctuation
         self._cleaned = lru_cache(_REMEMBERED_FORMS)(facts.punctuation.cleaned)
+        self._respelt_form = lru_cache(_REMEMBERED_FORMS)(facts.respelt)
+        self._form_kinds = KindTable(facts.alphabet) if facts.alphabet else character_kinds
         self._nearest = lru_cache(_REMEMBERED_FORMS)(facts.punctuation.nearest)
         replaced = np.array([hash_name(mark) for mark in self._punctuation.substitutes], np.uint64)
         states = np.repeat(np.array([_SETTLED, _REPLACED], np.int32), [len(settled), len(replaced)])
@@ -102,7 +139,7 @@ class Normaliser:
         firsts, lasts = corpus.bounds[sentences].tolist(), (corpus.bounds[sentences + 1] - 1).tolist()
         open_in = -1  # the first word of the sentence in which a quotation is open
         for (word, form), first, last in zip(forms.items(), firsts, lasts, strict=True):
-            cleaned = self._cleaned(form)
+            cleaned = self._respelt_form(form)
             if not self.config.punctuation:
                 yield word, cleaned or form
             elif form in marks.substitutes:
@@ -143,7 +180,7 @@ class Normaliser:
         """Return the sentences with normal forms and lemmas, or the corpus itself if nothing changes."""
         if not len(corpus):
             return corpus
-        kinds, lemmas = character_kinds(corpus, Column.FORM), Changes()
+        kinds, lemmas = self._form_kinds(corpus, Column.FORM), Changes()
         given = self._suspects(corpus, Column.FORM, kinds)
         forms = {word: form for word, form in self._respelt(corpus, given) if form != given[word]}
         if (has_lemma := corpus.filled(Column.LEMMA)).any():
@@ -171,9 +208,13 @@ class Normaliser:
 
     @staticmethod
     def train(config: NormaliserConfig, corpus: Corpus) -> "Normaliser":
-        forms, kinds = corpus.categories(Column.FORM), character_kinds(corpus, Column.FORM)
+        forms = corpus.categories(Column.FORM)
+        counts = dict(zip(forms.names, np.bincount(forms.ids).tolist(), strict=True))
+        alphabet = Alphabet.learn(counts) if config.characters else None
+        kinds = KindTable(alphabet)(corpus, Column.FORM)
         marks = Punctuation.learn(corpus, forms)
         unusual = [forms.names[k] for k in np.unique(forms.ids[_is_unusual(kinds)])]
+        unusual = [form for form in unusual if not alphabet or alphabet.respelt(form) == form]
         settled = {
             "_",
             *marks.known,
@@ -189,13 +230,14 @@ class Normaliser:
         first_letters = kinds[corpus.bounds[:-1]] & int(LETTERS)
         facts = _Facts(
             punctuation=marks,
+            alphabet=alphabet,
             lemmas={form: lemma for form, lemma in lemmas.items() if lemma not in (form, "_")},
             starts_with_capital=bool(
                 np.sum(first_letters & int(Kinds.CAPITAL) > 0) > np.sum(first_letters == int(Kinds.SMALL))
             ),
         )
         spellings = _usual_spellings(corpus, forms, kinds) if config.capitals else []
-        return Normaliser(config, facts, hashes, byte_array("\n".join(map(marks.cleaned, spellings)).encode()))
+        return Normaliser(config, facts, hashes, byte_array("\n".join(map(facts.respelt, spellings)).encode()))
 
     def save(self, name: str) -> Tensors:
         facts = byte_array(self._facts.model_dump_json().encode())

@@ -21,6 +21,7 @@ class UserLexicon:
         self.entries: dict[str, list[Analysis]] = {}
         for form, analyses in entries.items():
             self.entries.setdefault(_key(form), []).extend(analyses)
+        self.has_analyses = any(any(analysis) for analyses in entries.values() for analysis in analyses)
 
     def look_up(self, corpus: Corpus) -> tuple[list[Sequence[Analysis]], Ints]:
         """Return lists of analyses, and each word's index among them. An unlisted word has an empty list.

@@ -9,6 +9,7 @@ from dptk.config.schema import Section
 from dptk.runtime.arrays import Floats
 from dptk.tokenising.boundaries import PIECE_ATTRIBUTES
 from dptk.tokenising.multiword import MULTIWORD_ATTRIBUTES
+from dptk.tokenising.segments import SEGMENT_ATTRIBUTES
 from dptk.tokenising.sentences import SENTENCE_ATTRIBUTES
 from dptk.tokenising.templates import Classifier, new_classifier, parse_atom
 
@@ -39,9 +40,24 @@ class BoundaryConfig(ClassifierConfig):
 class SentenceConfig(ClassifierConfig):
     attributes = SENTENCE_ATTRIBUTES
 
+    learning_rate: float | None = Field(
+        None, gt=0, description="If given, training is logistic regression with this step size, and has no margin."
+    )
+    threshold: float = Field(
+        0.5,
+        gt=0,
+        lt=1,
+        description="After logistic regression, a sentence ends where that is more probable than this. "
+        "With `--dev`, a value that does clearly better there takes its place.",
+    )
+
 
 class MultiwordConfig(ClassifierConfig):
     attributes = MULTIWORD_ATTRIBUTES
+
+
+class SegmentConfig(ClassifierConfig):
+    attributes = SEGMENT_ATTRIBUTES
 
 
 class TokeniserConfig(Section):
@@ -49,10 +65,20 @@ class TokeniserConfig(Section):
     variation: float = Field(
         0.3, ge=0, le=1, description="This share of the text is repeated with other letter case and punctuation."
     )
+    abbreviations: int = Field(
+        0, ge=0, le=100, description="Each abbreviation is also learnt in this many made-up spellings."
+    )
+    layout: bool = Field(
+        False,
+        description="If true, the tokeniser mends words that a line end broke, knows lists, footnote marks and bare "
+        "domain names, and reads characters that the treebank never uses as those that it does.",
+    )
     tokens: BoundaryConfig
     sentences: SentenceConfig
     words: MultiwordConfig
+    segments: SegmentConfig | None = None
 
     @property
     def parts(self) -> dict[str, ClassifierConfig]:
-        return {"tokens": self.tokens, "sentences": self.sentences, "words": self.words}
+        parts = {"tokens": self.tokens, "sentences": self.sentences, "words": self.words, "segments": self.segments}
+        return {name: part for name, part in parts.items() if part}

@@ -6,10 +6,11 @@ Any other rule fits one token, as `do` → `de o` does.
 
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from difflib import SequenceMatcher
 from typing import NamedTuple
 
+from dptk.corpus.alphabet import Alphabet
 from dptk.tokenising.graphemes import folded, graphemes_of
 
 STEM = "\t"  # stands for the stem in a rule's words
@@ -28,6 +29,11 @@ class Rule(NamedTuple):
     def around_stem(self) -> tuple[str, str] | None:
         """Return what comes before and after the stem in its word, or None if there is no stem."""
         return next(((word.partition(STEM)[0], word.partition(STEM)[2]) for word in self.words if STEM in word), None)
+
+    @property
+    def spells_token(self) -> bool:
+        """Tell whether the words, one after another, are the token."""
+        return "".join(self.words) == self.prefix + STEM * (self.around_stem is not None) + self.suffix
 
 
 def _letters(strings: Sequence[str]) -> list[list[str]]:
@@ -68,31 +74,34 @@ def learn_rules(analyses: Iterable[Analysis]) -> dict[Analysis, Rule]:
     }
 
 
-def _as_typed(parts: Sequence[str], typed: Sequence[str]) -> list[str | None]:
+def _as_typed(parts: Sequence[str], typed: Sequence[str], plain: Callable[[str], str]) -> list[str | None]:
     """Return the user's spelling of each part that can be read off the start or the end of the graphemes."""
     found: list[str | None] = [None] * len(parts)
     start, end = 0, len(typed)
     for k, part in enumerate(parts):
-        stop = next((at for at in range(start, end + 1) if folded("".join(typed[start:at])) == folded(part)), None)
+        stop = next((at for at in range(start, end + 1) if plain("".join(typed[start:at])) == plain(part)), None)
         if stop is None:
             break
         found[k], start = "".join(typed[start:stop]), stop
     for k in reversed(range(len(parts))):
-        begin = next((at for at in range(start, end + 1) if folded("".join(typed[at:end])) == folded(parts[k])), None)
+        begin = next((at for at in range(start, end + 1) if plain("".join(typed[at:end])) == plain(parts[k])), None)
         if found[k] is not None or begin is None:
             break
         found[k], end = "".join(typed[begin:end]), begin
     return found
 
 
-def apply_rule(rule: Rule, token: str) -> tuple[str, ...]:
+def apply_rule(rule: Rule, token: str, alphabet: Alphabet | None = None) -> tuple[str, ...]:
     """Return the token's words, in the token's own spelling and letter case wherever they can have it."""
     letters, prefix, suffix = _letters([token, rule.prefix, rule.suffix])
     is_upper, is_decomposed = token.isupper() and len(letters) > 1, not unicodedata.is_normalized("NFC", token)
 
+    def plain(text: str) -> str:
+        return folded(alphabet.respelt(unicodedata.normalize("NFC", text)) if alphabet else text)
+
     def spelt(parts: Sequence[str], typed: Sequence[str]) -> str:
         made = (unicodedata.normalize("NFD" if is_decomposed else "NFC", p.upper() if is_upper else p) for p in parts)
-        return "\n".join(own or part for own, part in zip(_as_typed(parts, typed), made, strict=True))
+        return "\n".join(own or part for own, part in zip(_as_typed(parts, typed, plain), made, strict=True))
 
     before, stem, after = "\n".join(rule.words).partition(STEM)
     start, end = len(prefix), len(letters) - len(suffix)

@@ -5,12 +5,13 @@ is in doubt: for a whole kind of gap, as between two Chinese characters or two V
 certain letters, as in `do|n't`. So a piece is a character in Chinese, a syllable in Vietnamese and a word in English.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from dptk.runtime.arrays import Bytes, Flags, Hashes
+from dptk.runtime.arrays import Bytes, Flags, Hashes, Ints
 from dptk.runtime.hash_table import EMPTY, find_slot
 from dptk.runtime.jit import inline, kernel, wide
-from dptk.tokenising.addresses import find_addresses
 from dptk.tokenising.graphemes import CASELESS, DIGIT, EMOJI, LOWER, RADIX, UPPER, Graphemes
 
 JOINED, SPLIT, UNDECIDED = range(3)
@@ -59,20 +60,28 @@ def _settle(graphemes: Graphemes, doubts: Hashes, states: Bytes) -> None:
             states[at] = state
 
 
-def settle_gaps(text: str, graphemes: Graphemes, doubts: Hashes) -> Bytes:
-    """Return the state of the gap before each grapheme. `doubts` is a hash table of what `find_doubts` returned."""
+def settle_gaps(graphemes: Graphemes, doubts: Hashes) -> Bytes:
+    """Return the state of the gap before each grapheme and after the last. `doubts` is a table from `find_doubts`."""
     states = np.full(len(graphemes.ids) + 1, SPLIT, np.uint8)
     _settle(graphemes, doubts, states)
-    addresses = np.array(list(find_addresses(text)), np.int32).reshape(-1, 2)
-    firsts, ends = graphemes.ends.searchsorted(addresses[:, 0], "right"), graphemes.starts.searchsorted(addresses[:, 1])
-    for first, end in zip(firsts.tolist(), ends.tolist(), strict=True):
+    return states
+
+
+def grapheme_spans(graphemes: Graphemes, spans: Iterable[tuple[int, int]]) -> Ints:
+    """Return the first grapheme and the end of each of these spans of characters."""
+    starts, ends = np.array(list(spans), np.int32).reshape(-1, 2).T
+    return np.column_stack([graphemes.ends.searchsorted(starts, "right"), graphemes.starts.searchsorted(ends)])
+
+
+def make_whole(states: Bytes, spans: Ints) -> None:
+    """Settle that each of these spans of graphemes is one token."""
+    for first, end in spans.tolist():
         states[first:end] = JOINED
         states[first] = states[end] = SPLIT
-    return states[:-1]
 
 
 @kernel
-def _survey(graphemes: Graphemes, usual: Bytes, kinds: Hashes, contexts: Hashes) -> None:
+def _describe_gaps(graphemes: Graphemes, usual: Bytes, kinds: Hashes, contexts: Hashes) -> None:
     for passage in range(len(graphemes.bounds) - 1):
         for at in range(graphemes.bounds[passage] + 1, graphemes.bounds[passage + 1]):
             usual[at] = _usual_state(graphemes, at)
@@ -83,7 +92,7 @@ def find_doubts(graphemes: Graphemes, starts_token: Flags) -> Hashes:
     """Return the keys of the kinds of gap, and of the single contexts, in which the treebank breaks the usual rule."""
     usual = np.full(len(starts_token), UNDECIDED, np.uint8)
     kinds, contexts = np.zeros((2, len(usual)), np.uint64)
-    _survey(graphemes, usual, kinds, contexts)
+    _describe_gaps(graphemes, usual, kinds, contexts)
     is_exception = (usual != UNDECIDED) & (usual != starts_token)
     suspects, exceptions = np.unique(kinds[is_exception], return_counts=True)
     ruled = np.sort(kinds[usual != UNDECIDED])

@@ -7,10 +7,22 @@ import numpy as np
 from dptk.runtime.arrays import Hashes, Ints
 from dptk.runtime.jit import kernel, wide
 from dptk.tokenising.graphemes import RADIX, Graphemes, extend_hash
-from dptk.tokenising.lexicon import TOKEN_FOLDS, Lexicon, entry_of, tag_of
+from dptk.tokenising.lexicon import TOKEN_FOLDS, Lexicon, entry_of, rarity_of, tag_of
 
-SPAN_ATTRIBUTES = ("w", "shape", "kind", "space", "length", "first", "last", "suffix2", "suffix3", "tag")
-FORM, SHAPE, KIND, SPACE, LENGTH, FIRST, LAST, SUFFIX2, SUFFIX3, KNOWN_TAG = range(len(SPAN_ATTRIBUTES))
+SPAN_ATTRIBUTES: tuple[str, ...] = (
+    "w",
+    "shape",
+    "kind",
+    "space",
+    "length",
+    "first",
+    "last",
+    "suffix2",
+    "suffix3",
+    "tag",
+)
+SPAN_ATTRIBUTES += "prefix2", "prefix3", "rarity"
+FORM, SHAPE, KIND, SPACE, LENGTH, FIRST, LAST, SUFFIX2, SUFFIX3, KNOWN_TAG, PREFIX2, PREFIX3, RARITY = range(13)
 OWN = len(SPAN_ATTRIBUTES)  # each classifier keeps attributes of its own from this column on
 _COLUMNS = OWN + 8
 _LONG = 8
@@ -44,6 +56,9 @@ def _describe(graphemes: Graphemes, lexicon: Lexicon, spans: Spans) -> None:
             table[span, FIRST], table[span, LAST] = graphemes.ids[start], graphemes.ids[end - 1]
             table[span, SUFFIX2] = extend_hash(np.uint64(0), graphemes, max(start, end - 2), end)
             table[span, SUFFIX3] = extend_hash(np.uint64(0), graphemes, max(start, end - 3), end)
+            table[span, PREFIX2] = extend_hash(np.uint64(0), graphemes, start, min(start + 2, end))
+            table[span, PREFIX3] = extend_hash(np.uint64(0), graphemes, start, min(start + 3, end))
+            table[span, RARITY] = rarity_of(lexicon, entry, wide(spans.visible[passage]))
             table[span, KNOWN_TAG] = tag_of(lexicon, entry, TOKEN_FOLDS, wide(spans.visible[passage]))
 
 

@@ -1,4 +1,4 @@
-"""This module puts the three classifiers together as a trained tokeniser."""
+"""This module holds what a trained tokeniser knows: its inventory and its classifiers."""
 
 import json
 from collections.abc import Sequence
@@ -7,20 +7,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dptk.corpus.addresses import find_addresses, find_domains
+from dptk.corpus.alphabet import Alphabet
 from dptk.features.weights import Packed, Tensors, pack
-from dptk.formats.prose.tokens import ONE_WORD, Passages, Tokens
-from dptk.runtime.arrays import Bytes, Floats, Hashes, Ints, byte_array, require_within
-from dptk.runtime.hash_table import new_table
-from dptk.tokenising.boundaries import describe_gaps, find_boundaries
+from dptk.formats.prose.tokens import NO_PLACES, Passages
+from dptk.runtime.arrays import Bytes, Flags, Floats, Hashes, Ints, byte_array, require_within
+from dptk.runtime.hash_table import look_up, new_table
+from dptk.tokenising.boundaries import describe_gaps
 from dptk.tokenising.config import TokeniserConfig
-from dptk.tokenising.graphemes import Graphemes, read_graphemes
-from dptk.tokenising.lexicon import ALL_FOLDS, ENTRY_WIDTH, Lexicon
-from dptk.tokenising.multiword import Evidence, RuleIndex, find_rules
+from dptk.tokenising.graphemes import Graphemes, hash_strings
+from dptk.tokenising.lexicon import ENTRY_WIDTH, START_FOLDS, WORD_FOLDS, Lexicon
+from dptk.tokenising.multiword import RuleIndex
 from dptk.tokenising.multiword_rules import Rule, apply_rule
-from dptk.tokenising.pieces import JOINED, settle_gaps
-from dptk.tokenising.sentences import find_sentence_ends
+from dptk.tokenising.pieces import JOINED, grapheme_spans, make_whole, settle_gaps
+from dptk.tokenising.sentences import GAP_KINDS
 from dptk.tokenising.spans import Spans, describe_spans
-from dptk.tokenising.templates import ROW_WIDTH, Classifier, Noise
+from dptk.tokenising.templates import ROW_WIDTH, Classifier
+from dptk.tokenising.view import View, Viewer
 
 _REMEMBERED_TOKENS = 1 << 15
 
@@ -32,6 +35,8 @@ class Inventory(NamedTuple):
     keys: Hashes  # of the lexicon
     entries: Ints
     rules: Sequence[Rule]
+    parts: Hashes  # the words that spell multiword tokens
+    alphabet: Alphabet | None
 
 
 class TrainedTokeniser:
@@ -39,7 +44,18 @@ class TrainedTokeniser:
 
     def __init__(self, config: TokeniserConfig, inventory: Inventory, packed: Sequence[Packed] = ()) -> None:
         self.config, self.inventory, self._packed = config, inventory, packed
-        self._words = lru_cache(_REMEMBERED_TOKENS)(lambda rule, token: apply_rule(inventory.rules[rule - 1], token))
+        self.threshold = config.sentences.threshold
+        self.barren_gaps = np.full(GAP_KINDS, False)
+        self._viewer = inventory.alphabet and Viewer(inventory.alphabet)
+        self.words = lru_cache(_REMEMBERED_TOKENS)(self._apply_rule)
+        self._is_word = lru_cache(_REMEMBERED_TOKENS)(self._is_known)
+
+    def _apply_rule(self, rule: int, token: str) -> tuple[str, ...]:
+        return apply_rule(self.inventory.rules[rule - 1], token, self.inventory.alphabet)
+
+    def _is_known(self, word: str) -> bool:
+        entry = look_up((self.lexicon.slots, self.lexicon.numbers), hash_strings([word]))[0]
+        return bool(self.lexicon.entries[entry, WORD_FOLDS])
 
     @cached_property
     def lexicon(self) -> Lexicon:
@@ -55,69 +71,82 @@ class TrainedTokeniser:
         return new_table(np.tile(doubts, 8), np.zeros(8 * len(doubts), np.int32))[0]
 
     @cached_property
-    def _classifiers(self) -> list[Classifier]:
+    def parts(self) -> Hashes:
+        return new_table(np.tile(self.inventory.parts, 4), np.zeros(4 * len(self.inventory.parts), np.int32))[0]
+
+    @cached_property
+    def spelling_rules(self) -> Flags:
+        """Mark the rules, NO_RULE among them, whose words spell their token."""
+        return np.array([True, *(rule.spells_token for rule in self.inventory.rules)])
+
+    @cached_property
+    def classifiers(self) -> dict[str, Classifier]:
         return self._classifiers_with([table.unpack() for table in self._packed])
 
-    def _classifiers_with(self, weights: Sequence[Floats]) -> list[Classifier]:
-        return [part.classifier(table) for part, table in zip(self.config.parts.values(), weights, strict=True)]
+    def _classifiers_with(self, weights: Sequence[Floats]) -> dict[str, Classifier]:
+        parts = zip(self.config.parts.items(), weights, strict=True)
+        return {name: part.classifier(table) for (name, part), table in parts}
 
     @property
     def weights(self) -> Sequence[Floats]:
-        return [classifier.weights for classifier in self._classifiers]
+        return [classifier.weights for classifier in self.classifiers.values()]
 
     def use_weights(self, weights: Sequence[Floats]) -> None:
-        self._classifiers = self._classifiers_with(weights)
+        self.classifiers = self._classifiers_with(weights)
 
-    def pieces(self, text: str, graphemes: Graphemes, visible: Ints) -> tuple[Spans, Bytes]:
+    def view(self, passages: Passages, joins_lines: bool = True) -> View:
+        is_word = self._is_word if joins_lines and not passages.are_sentences else None
+        return self._viewer.view(passages, is_word) if self._viewer else View(passages, None, NO_PLACES)
+
+    def gaps(self, view: View, graphemes: Graphemes) -> Bytes:
+        """Return the state of the gap before each grapheme and after the last, with each address as one token."""
+        text, states = view.passages.text, settle_gaps(graphemes, self._doubts)
+        if view.origins is not None:
+            states[:-1][view.inner[graphemes.starts]] = JOINED
+        if self.config.layout:
+            make_whole(states, grapheme_spans(graphemes, find_domains(text, self._is_word)))
+        make_whole(states, grapheme_spans(graphemes, find_addresses(text)))
+        return states
+
+    def pieces(self, graphemes: Graphemes, states: Bytes, visible: Ints) -> tuple[Spans, Bytes]:
         """Return the pieces of the text, and the state of the gap before each."""
-        states = settle_gaps(text, graphemes, self._doubts)
-        starts = np.flatnonzero(states != JOINED).astype(np.int32)
+        starts = np.flatnonzero(states[:-1] != JOINED).astype(np.int32)
         pieces, states = describe_spans(graphemes, starts, self.lexicon, visible), states[starts]
         describe_gaps(graphemes, self.lexicon, pieces, states)
         return pieces, states
 
-    def split(self, passages: Passages) -> Tokens:
-        for_tokens, for_sentences, for_words = self._classifiers
-        graphemes = read_graphemes(passages.points, passages.bounds)
-        visible = np.full(len(passages.bounds) - 1, ALL_FOLDS, np.int32)
-        pieces, states = self.pieces(passages.text, graphemes, visible)
-        firsts = pieces.starts[:-1][find_boundaries(for_tokens, pieces, states, Noise())]
-        tokens = describe_spans(graphemes, firsts, self.lexicon, visible)
-        starts, ends = graphemes.starts[firsts], graphemes.ends[tokens.starts[1:] - 1]
-        if passages.are_sentences:
-            closes = np.isin(np.arange(1, len(firsts) + 1), tokens.bounds)
-        else:
-            closes = find_sentence_ends(for_sentences, tokens, Noise())
-        ids, expansions = np.full(len(firsts), ONE_WORD, np.int32), dict[tuple[str, ...], int]()
-        if self.inventory.rules:
-            rules = find_rules(for_words, Evidence(graphemes, tokens, self.lexicon, self.rules), Noise())
-            chosen = np.flatnonzero(rules)
-            ids[chosen] = [
-                expansions.setdefault(self._words(rule, passages.text[start:end]), len(expansions))
-                for rule, start, end in np.column_stack([rules, starts, ends])[chosen].tolist()
-            ]
-        return Tokens(starts, ends, closes, ids, list(expansions))
-
     def save(self, name: str) -> Tensors:
-        doubts, keys, entries, rules = self.inventory
+        doubts, keys, entries, rules, parts, alphabet = self.inventory
         tensors: dict[str, Any] = {
             f"{name}.doubts": doubts,
             f"{name}.keys": keys,
             f"{name}.entries": entries,
             f"{name}.rules": byte_array(json.dumps(rules, ensure_ascii=False).encode()),
         }
-        for part, classifier in zip(self.config.parts, self._classifiers, strict=True):
+        if self.config.sentences.learning_rate:
+            tensors |= {
+                f"{name}.threshold": np.array([self.threshold]),
+                f"{name}.barren": self.barren_gaps.view(np.uint8),
+            }
+        tensors |= {f"{name}.parts": parts} if len(parts) else {}
+        tensors |= {f"{name}.alphabet": byte_array(alphabet.model_dump_json().encode())} if alphabet else {}
+        for part, classifier in self.classifiers.items():
             tensors |= pack(f"{name}.{part}", classifier.weights)
         return tensors
 
     @staticmethod
     def load(config: TokeniserConfig, name: str, tensors: Tensors) -> "TrainedTokeniser":
         rules = json.loads(tensors[f"{name}.rules"].tobytes())
+        entries = np.array(tensors[f"{name}.entries"], np.int32)
+        if entries.shape[1] == START_FOLDS:  # dptk 0.1 did not keep this column
+            entries = np.pad(entries, ((0, 0), (0, 1)))
         inventory = Inventory(
             doubts=np.array(tensors[f"{name}.doubts"], np.uint64),
             keys=np.array(tensors[f"{name}.keys"], np.uint64),
-            entries=np.array(tensors[f"{name}.entries"], np.int32),
+            entries=entries,
             rules=[Rule(prefix, suffix, tuple(words)) for prefix, suffix, words in rules],
+            parts=np.array(tensors.get(f"{name}.parts", ()), np.uint64).ravel(),
+            alphabet=Alphabet.model_validate_json(tensors[f"{name}.alphabet"].tobytes()) if config.layout else None,
         )
         require_within(inventory.entries, 0, 2**24, "tokeniser's entries")
         if inventory.entries.shape != (len(inventory.keys), ENTRY_WIDTH) or {
@@ -127,6 +156,11 @@ class TrainedTokeniser:
             raise ValueError("the tokeniser's lexicon has the wrong size")
         if not all(isinstance(text, str) for rule in inventory.rules for text in (*rule[:2], *rule.words)):
             raise ValueError("the tokeniser's rules are not text")
-        return TrainedTokeniser(
-            config, inventory, [Packed(f"{name}.{part}", tensors, ROW_WIDTH) for part in config.parts]
-        )
+        packed = [Packed(f"{name}.{part}", tensors, ROW_WIDTH) for part in config.parts]
+        tokeniser = TrainedTokeniser(config, inventory, packed)
+        if config.sentences.learning_rate:
+            tokeniser.threshold = float(tensors[f"{name}.threshold"][0])
+            tokeniser.barren_gaps[:] = tensors[f"{name}.barren"]
+        if not 0 < tokeniser.threshold < 1:
+            raise ValueError("the tokeniser's threshold is out of range")
+        return tokeniser

@@ -1,11 +1,12 @@
 """`dptk convert` reads any format, changes the trees if asked, and writes any format."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import BinaryIO
 
 import numpy as np
 
+from dptk.corpus.columns import constant
 from dptk.corpus.constituents import Tree, without_function_tags, without_traces
 from dptk.corpus.corpus import Column, Corpus
 from dptk.corpus.lifted_labels import deprojectivised, projectivised
@@ -19,6 +20,7 @@ from dptk.formats.names import HEAD_FINAL
 from dptk.formats.ptb import PTB
 from dptk.formats.record import Format, Kind, Source, format_named
 from dptk.formats.reduced import decoded_trees
+from dptk.formats.repairs import passing
 from dptk.formats.words import Sentence, corpus_batches
 from dptk.formats.writing import format_of_name, losses, suffix_of, warn_of_losses
 from dptk.runtime.console import counted, log
@@ -37,6 +39,7 @@ class Changes:
     max_length: int | None = None
     encode_phrases: bool = False
     decode_phrases: bool = False
+    clear: Sequence[str] = ()  # names of columns
 
     @property
     def transforms_trees(self) -> bool:
@@ -53,9 +56,16 @@ class Changes:
         return self.transform.apply(tree) if self.transform else tree
 
 
+def _whole_trees(source: Source, advice: str) -> Iterator[Corpus]:
+    def checked(batch: Corpus) -> Corpus:
+        require_trees(batch, advice)
+        return batch
+
+    return (passing(batch, checked, source.options.problems) for batch in source.batches())
+
+
 def _decoded(source: Source) -> Iterator[Tree]:
-    for batch in source.batches():
-        require_trees(batch, "--decode-phrases needs a whole dependency tree")
+    for batch in _whole_trees(source, "--decode-phrases needs a whole dependency tree"):
         yield from decoded_trees(batch, batch.heads, batch.categories(Column.DEPREL))
 
 
@@ -110,7 +120,9 @@ class Converter:
                 continue
             if source.kind is Kind.TREES:
                 self.lost["phrase structure"] = None
-            yield from map(self._short_enough, source.batches())
+            moves_arcs = self.changes.projectivise or self.changes.deprojectivise
+            batches = _whole_trees(source, "arcs can be moved only in a whole tree") if moves_arcs else source.batches()
+            yield from map(self._short_enough, batches)
 
     def _encoded(self, source: Source) -> Iterator[Corpus]:
         def sentences() -> Iterator[Sentence]:
@@ -134,6 +146,8 @@ class Converter:
         batches = self._batches(sources)
         if self.changes.projectivise or self.changes.deprojectivise:
             batches = self._with_moved_arcs(batches)
+        if cleared := [Column[name] for name in self.changes.clear]:
+            batches = (batch.with_columns(dict.fromkeys(cleared, constant(batch))) for batch in batches)
         batches = self._counting(batches, target)
         stream.writelines(target.write_all(batches) if target.write_all else map(target.write, batches))
 
@@ -145,7 +159,6 @@ class Converter:
 
     def _with_moved_arcs(self, batches: Iterator[Corpus]) -> Iterator[Corpus]:
         for batch in with_graphs_marked(batches):
-            require_trees(batch, "arcs can be moved only in a whole tree")
             if self.changes.projectivise:
                 heads, labels = projectivised(batch, self.changes.lift_marks)
             else:
@@ -179,6 +192,8 @@ def convert_files(
         raise ConfigError("--encode-phrases writes dependencies; leave out --decode-phrases, and give --to conllu")
     if changes.decode_phrases and not (target and target.kind is Kind.TREES):
         raise ConfigError("--decode-phrases writes phrase trees; give --to ptb")
+    if changes.clear and not (target and target.kind is Kind.DEPENDENCIES):
+        raise ConfigError(f"{name} has no columns to clear; give --to conllu")
     if keep_articles and not is_head_final:
         raise ConfigError("only head-finalising removes articles; give --to hfe, or leave out --keep-articles")
     if changes.transforms_trees and not (target and target.kind is Kind.TREES):

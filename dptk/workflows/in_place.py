@@ -22,7 +22,11 @@ def _is_new_version(reader: Reader, path: str, written: Format) -> bool:
 
 
 def converts_in_place(reader: Reader, path: str, output: str, options: Mapping[str, Any]) -> bool:
-    if options["target"] == HEAD_FINAL or (not options["target"] and suffix_of(output) == f".{HEAD_FINAL}"):
+    if (
+        options["clear"]
+        or options["target"] == HEAD_FINAL
+        or (not options["target"] and suffix_of(output) == f".{HEAD_FINAL}")
+    ):
         return False
     usual = format_named("ptb") if any(options[name] for name in _TREE_CHANGES) else CONLLU
     written = format_named(options["target"]) if options["target"] else format_of_name(output) or usual

@@ -17,8 +17,11 @@ from dptk.formats.lexicon import read_lexicon
 from dptk.formats.options import Feed
 from dptk.formats.reading import Reader
 from dptk.formats.record import Kind
+from dptk.formats.repairs import passing
 from dptk.formats.translation.lines import line_batches
+from dptk.graph.pieces import warn_of_pieces
 from dptk.runtime.console import log
+from dptk.runtime.errors import ConfigError, DataError
 from dptk.runtime.threads import ordered_map
 from dptk.systems.pipeline import Pipeline
 from dptk.systems.predictions import Extras, Prediction
@@ -59,7 +62,7 @@ def _describe_lack(batch: Corpus, empty: Sequence[Column]) -> str:
     )
 
 
-def _warning_of_empty_columns(model: Pipeline, batches: Iterable[Corpus]) -> Iterator[Corpus]:
+def _with_warnings(model: Pipeline, batches: Iterable[Corpus]) -> Iterator[Corpus]:
     unreported = model.needs
     for batch in batches:
         empty = [
@@ -69,6 +72,7 @@ def _warning_of_empty_columns(model: Pipeline, batches: Iterable[Corpus]) -> Ite
             and (1 - share) ** batch.word_count < EMPTY_BY_CHANCE
             and not batch.filled(column).any()
         ]
+        warn_of_pieces(batch, model.system.longest_whole)
         if empty:
             log.warning(f"{batch.location(0)}: {_describe_lack(batch, empty)}")
             unreported = {column: share for column, share in unreported.items() if column not in empty}
@@ -103,13 +107,15 @@ def predict_stream(
     finish: Callable[[Prediction, int], Result],
     request: ParseRequest,
     sentences_before: int = 0,
+    problems: list[DataError] | None = None,
 ) -> Iterator[Result]:
     """Yield, in order, what `finish` makes of each batch's prediction and the number of sentences before it."""
     model.check(request.extras, request.retag)
-    batches = _in_working_sizes(model, request.extras, _warning_of_empty_columns(model, batches))
+    batches = _in_working_sizes(model, request.extras, _with_warnings(model, batches))
 
     def work(numbered: tuple[Corpus, int]) -> Result:
-        return finish(model.predict(numbered[0], request.extras, request.retag), numbered[1])
+        predict = partial(model.predict, extras=request.extras, retag=request.retag)
+        return finish(passing(numbered[0], predict, problems), numbered[1])
 
     # The threads read ahead, but not past a pause: the writer of a pipe may be waiting for the answers so far.
     runs = _between_pauses(_numbered(batches, sentences_before))
@@ -128,18 +134,25 @@ def parse_files(model: Pipeline, reader: Reader, paths: Sequence[str], request: 
     """Return the output for the files, or the part of it that falls to one shard."""
     extras, shard = request.extras, request.shard
     if isinstance(translator := model.system, Translator):
+        if reader.problems is not None or reader.offsets or reader.nfc:
+            raise ConfigError(
+                "a translation has one line for each line as it is; leave out --on-error, --offsets and --nfc"
+            )
         model.check(extras, request.retag)
         read = partial(translator.read_input, reader, paths)
         runs = line_batches(shard_lines(read, paths, shard) if shard else read())
         return ordered_map(
             lambda lines: render_translations(translator.translate(lines, extras)), runs, request.threads
         )
+    writes_conllu = model.system.trains_on is not Kind.TREES and not extras.trace
+    if reader.offsets and not writes_conllu:
+        raise ConfigError("only CoNLL-U has a place for offsets; leave out --offsets, or read them in Python")
     _keep_freed_memory()
     feed = Feed(model.tokeniser, names_sentences=True, with_pauses=not shard)
     if shard:
         before, batches = read_shard(reader, paths, shard, feed)
     else:
         before, batches = 0, with_graphs_marked(reader.stream(paths, feed))
-    if model.system.trains_on is Kind.TREES or extras.trace:  # such output has no place for comments with no sentence
+    if not writes_conllu:  # such output has no place for comments with no sentence
         batches = (batch for batch in batches if len(batch) or batch is PAUSE)
-    return predict_stream(model, batches, render, request, before)
+    return predict_stream(model, batches, render, request, before, reader.problems)

@@ -1,3 +1,9 @@
+import json
+import os
+import shutil
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -6,6 +12,7 @@ from support import DEV, conllu_text, read_text
 
 from dptk.formats.reading import Reader
 from dptk.neural.config import EncoderConfig
+from dptk.runtime.errors import DataError
 
 pytestmark = pytest.mark.slow
 
@@ -47,3 +54,54 @@ def test_integers_stay_close_to_floats(encoder):
     exact = own(corpus).astype(float)
     own.speed_up(own.measure(corpus))
     assert 0 < np.abs(own(corpus) - exact).mean() < 0.03 * exact.std()
+
+
+def write_byte_encoder(folder):
+    """Write a ModernBERT, whose generic tokeniser marks the start of a word only by the space before it."""
+    from tokenizers import Tokenizer, models, pre_tokenizers, processors
+    from transformers import ModernBertConfig, ModernBertModel, PreTrainedTokenizerFast
+
+    pieces = ["<s>", "</s>", "<pad>", *sorted(pre_tokenizers.ByteLevel.alphabet())]
+    own = Tokenizer(models.BPE({piece: k for k, piece in enumerate(pieces)}, []))
+    own.pre_tokenizer = pre_tokenizers.ByteLevel(add_prefix_space=False)
+    own.post_processor = processors.TemplateProcessing("<s> $A </s>", special_tokens=[("<s>", 0), ("</s>", 1)])
+    PreTrainedTokenizerFast(tokenizer_object=own, pad_token="<pad>").save_pretrained(folder)
+    sizes = {"hidden_size": 8, "num_hidden_layers": 1, "num_attention_heads": 2, "intermediate_size": 8}
+    ModernBertModel(ModernBertConfig(vocab_size=len(pieces), pad_token_id=2, **sizes)).save_pretrained(folder)
+    return folder
+
+
+def test_each_word_is_read_after_a_space(tmp_path):
+    own = opened(write_byte_encoder(tmp_path))
+    assert own._tokeniser.convert_ids_to_tokens(own.probe()[0]) == ["Ġ", "T", "h", "e"]
+
+
+def test_the_encoders_config_cannot_name_code_or_other_weights(encoder, tmp_path):
+    folder = shutil.copytree(encoder, tmp_path / "encoder")
+    hostile = {"attn_implementation": "someone/kernel", "transformers_weights": "other.safetensors"}
+    config = {**json.loads((folder / "config.json").read_text()), **hostile, "_attn_implementation_internal": "a/b"}
+    (folder / "config.json").write_text(json.dumps(config))
+    assert opened(folder).checksum == opened(encoder).checksum
+
+
+def test_a_folder_is_remembered_by_its_full_path_and_never_downloaded(encoder, tmp_path, monkeypatch):
+    monkeypatch.chdir(encoder.parent)
+    assert EncoderConfig(name=encoder.name).name == str(encoder)
+    with pytest.raises(DataError, match="folder does not exist"):
+        opened(tmp_path / "gone")
+
+
+def test_a_tokeniser_that_has_come_to_cut_differently_is_refused(dptk, neural_model, monkeypatch):
+    monkeypatch.setattr("dptk.neural.encoder.Encoder.probe", lambda _: [[1]])
+    assert "no longer cuts words" in dptk("parse", neural_model, DEV, status=1).stderr
+
+
+@pytest.mark.parametrize(("given", "expected"), [(None, "1"), ("0", "0")])
+def test_telemetry_is_off_unless_the_user_chooses(given, expected):
+    environment = {name: value for name, value in os.environ.items() if name != "ORT_DISABLE_TELEMETRY"}
+    program = "import os, sys, dptk.neural; print(os.environ['ORT_DISABLE_TELEMETRY'], 'onnxruntime' in sys.modules)"
+    environment |= {"ORT_DISABLE_TELEMETRY": given} if given else {}
+    assert subprocess.check_output([sys.executable, "-c", program], env=environment).split() == [
+        expected.encode(),
+        b"False",
+    ]

@@ -48,7 +48,8 @@ def test_columns_are_told_by_their_values_or_a_title(write, text, expected):
 
 
 @pytest.mark.parametrize(
-    ("text", "where"), [("a\tNOUN\nb\n", ":2"), ("a\tb\tX\tY\t_\nc\t1\t2\t3\t4\t5\n", ":2"), ("\n", "lexicon")]
+    ("text", "where"),
+    [("a\tNOUN\n\tVERB\n", ":2"), ("a\tb\tX\tY\t_\nc\t1\t2\t3\t4\t5\n", ":2"), ("\n", "lexicon")],
 )
 def test_a_faulty_lexicon_is_refused(write, text, where):
     with pytest.raises(DataError) as caught:

@@ -13,12 +13,9 @@ from support import DEV, TEST, column, command, conllu_text, rows_of
 
 import dptk as api
 
-TEXTS = st.lists(
-    st.sampled_from(
-        [*'ab."’|\\#_é中', " ", "  ", "\t", "\n", "\n\n", "\r\n", "\u00a0", "\u200b", "\u0301", "👍🏽", "don't", "The "]
-    ),
-    max_size=25,
-).map("".join)
+PIECES = *'ab."’|\\#_é中', " ", "  ", "\t", "\n", "\n\n", "\r\n", "\u00a0", "\u200b", "\u0301", "👍🏽", "don't", "The "
+LAYOUT = "\r", "-\n", "ﬁ", "[1]", "\n1. ", "»", "Ã©", "文\n", "\u05b7", "x.org"
+TEXTS = st.lists(st.sampled_from([*PIECES, *LAYOUT]), max_size=25).map("".join)
 
 
 @pytest.fixture(scope="module")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from dptk.corpus.constituents import TOP_LABELS, TRACE, Tree
 from dptk.corpus.head_rules import HeadRules, dependencies
-from dptk.formats.record import most
+from dptk.formats.lines import most
 from dptk.formats.words import Sentence
 from dptk.runtime.console import counted, log
 from dptk.runtime.errors import DataError

@@ -8,7 +8,8 @@ from functools import partial
 from dptk.corpus.columns import constant
 from dptk.corpus.corpus import Column, Corpus
 from dptk.formats.conll.reader import HEAD
-from dptk.formats.record import Format, Kind, Match, Opening, Source, most
+from dptk.formats.lines import most
+from dptk.formats.record import Format, Kind, Match, Opening, Source
 from dptk.formats.tables.layout import STANDARD
 from dptk.formats.tables.plus import read_declared, write_declared
 from dptk.formats.writing import OTHER_LINES, usual_losses

@@ -1,7 +1,7 @@
 """This module reads the tokens of sentences as they were written, where a multiword token stands for its words."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from dptk.corpus.corpus import Column, Corpus
@@ -9,6 +9,8 @@ from dptk.corpus.corpus import Column, Corpus
 NO_SPACE = "SpaceAfter=No"
 _BREAK = re.compile(r"# *new(?:par|doc)(?![a-z])")
 _TEXT = re.compile(r"# *text *= *(.*)")
+RUN_SENTENCES = 200  # sentences are judged in runs of this many, since a file may join several treebanks
+_FEWEST_MARKS, _EMPTY_SHARE = 10, 0.9
 
 
 class Token(NamedTuple):
@@ -54,6 +56,16 @@ def _surface(block: str) -> Surface:
         if not last:
             surface.tokens[-1].words.append(row)
     return surface
+
+
+def paragraph_starts(sentences: Sequence[Surface]) -> list[bool]:
+    """Return which of some consecutive sentences start a paragraph.
+
+    Some treebanks mark every sentence as a document or a paragraph. Such marks say nothing, and are ignored.
+    """
+    marks = [sentence.opens_paragraph for sentence in sentences]
+    is_empty = len(marks) >= _FEWEST_MARKS and sum(marks) >= _EMPTY_SHARE * len(marks)
+    return [False] * len(marks) if is_empty else marks
 
 
 def surfaces(corpus: Corpus) -> Iterator[Surface]:

@@ -13,11 +13,13 @@ _LINE_FEED, _PARAGRAPH_SEPARATOR = 0x0A, 0x2029
 
 
 @kernel
-def next_passages(points: Points, by_line: bool, size: int, may_end: bool, is_final: bool) -> tuple[Ints, bool]:
+def next_passages(
+    points: Points, by_line: bool, size: int, longest: int, may_end: bool, is_final: bool
+) -> tuple[Ints, bool]:
     """Return the bounds of the first passages, about `size` characters in all, and whether the last is unfinished.
 
     A passage has something visible, and ends with the first line break or blank line after that. A paragraph of over
-    `size` characters is returned alone and in part. The last passage is held back until something visible follows,
+    `longest` characters is returned alone and in part. The last passage is held back until something visible follows,
     unless `may_end`, so that the white space at the end of a file can be added to it.
     """
     bounds, count = np.zeros(size + 2, np.int32), 0
@@ -37,7 +39,7 @@ def next_passages(points: Points, by_line: bool, size: int, may_end: bool, is_fi
                 if bounds[count] >= size:
                     return bounds[: count + 1], False
             first_visible, breaks = at if first_visible < 0 else first_visible, 0
-            if at - first_visible >= size and not by_line:
+            if at - first_visible >= longest and not by_line:
                 bounds[count + 1] = at
                 return bounds[: max(count, 1) + 1], count == 0
     if first_visible >= 0 and (is_final or (may_end and end >= 0)):

@@ -2,14 +2,15 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from dptk.corpus.characters import code_points
+from dptk.corpus.characters import Points, code_points
 from dptk.corpus.corpus import Corpus
-from dptk.files.source import Chunk
+from dptk.files.source import Chunk, report
 from dptk.formats.conll.reader import MESSAGES, PAUSE, read_conll
 from dptk.formats.conll.scanner import MAX_WORDS, Fault
 from dptk.formats.prose.passages import next_passages
@@ -19,17 +20,20 @@ from dptk.formats.prose.tokens import ONE_WORD, Passages, Tokens
 from dptk.formats.record import Source
 from dptk.runtime.errors import DataError
 
-BATCH_CHARACTERS = 1 << 15
+BATCH_CHARACTERS = 1 << 17
+LONGEST_PARAGRAPH = 1 << 15  # characters that the tokeniser sees at once
 _MOST_HELD_CHARACTERS = 1 << 21
 _LOOK_AHEAD = 8  # tokens; a decision this near the cut in a long paragraph is made again with the next part
 
 
-def _without_byte_order_marks(passages: Passages) -> Passages:
-    """Hide the mark with which a file may begin, so that it is recorded as white space and joins no word."""
-    if "\ufeff" not in passages.text:
-        return passages
-    text = re.sub("(?m)^\ufeff", " ", passages.text)
-    return passages._replace(text=text, points=code_points(text))
+def _as_seen(text: str) -> str:
+    """Return text of the same length with LF for each CR that ends a line alone, and a space for a byte-order mark.
+
+    The mark with which a file may begin is thus recorded as white space, and joins no word.
+    """
+    if "\r" in text:
+        text = re.sub(r"\r+\n?", lambda ends: ends[0] if ends[0][-1] == "\n" else "\n" * len(ends[0]), text)
+    return re.sub("(?m)^\ufeff", " ", text) if "\ufeff" in text else text
 
 
 def _settled_part(passages: Passages, tokens: Tokens) -> tuple[Passages, Tokens]:
@@ -47,7 +51,7 @@ class _TextReader:
     def __init__(self, source: Source, by_line: bool) -> None:
         self._source, self._tokeniser = source, source.feed.tokeniser or RuleTokeniser()
         self._held = ""
-        self._place = Place(0, 1, 1, False, by_line, source.options.offsets, False, not (source.is_last or by_line))
+        self._place = Place(0, 1, 1, False, by_line, source.options.offsets, False)
 
     def _new_document(self) -> bytes:
         if self._place.by_line or self._place.sentence > 1:
@@ -55,38 +59,45 @@ class _TextReader:
         name = " ".join(self._source.name.split())
         return b"# newdoc\n" if re.fullmatch("<.*>", name) else f"# newdoc id = {name}\n".encode(errors="replace")
 
-    def _corpus(self, passages: Passages, tokens: Tokens) -> Corpus:
-        name, (rows, lines) = self._source.name, write_rows(passages, tokens, self._place, self._source.id_prefix)
+    def _corpus(self, passages: Passages, seen: Points, tokens: Tokens) -> Corpus:
+        name, (rows, lines) = self._source.name, write_rows(passages, seen, tokens, self._place, self._source.id_prefix)
+        problems = self._source.options.problems
         if len(lines) > MAX_WORDS:
             sizes = [1 if k == ONE_WORD else len(tokens.expansions[k]) for k in range(ONE_WORD, len(tokens.expansions))]
             ends = np.cumsum(np.array(sizes)[tokens.expansion_ids - ONE_WORD])[tokens.closes]
-            for end in ends[np.diff(ends, prepend=0) > MAX_WORDS]:
+            lengths = np.diff(ends, prepend=0)
+            for end in ends[lengths > MAX_WORDS]:
                 advice = "; for running text, pass --from prose" * self._place.by_line
-                raise DataError(MESSAGES[Fault.TOO_LONG] + advice, f"{name}:{lines[end - 1]}")
-        (corpus,) = read_conll([Chunk(self._new_document() + rows, 1)], name)
+                report(DataError(MESSAGES[Fault.TOO_LONG] + advice, f"{name}:{lines[end - 1]}"), problems)
+            lines = lines[np.repeat(lengths <= MAX_WORDS, lengths)]
+        if not (self._source.options.nfc or unicodedata.is_normalized("NFC", passages.text)):
+            cause = "the text is not in Unicode's normal form C, which UD's validator demands"
+            self._source.warn_once(f"{cause}; for valid output, pass --nfc")
+        corpus = Corpus.join(list(read_conll([Chunk(self._new_document() + rows, 1)], name, [])))
         return replace(corpus, lines=lines)
 
     def take(self, more: str, may_end: bool, is_final: bool) -> Iterator[Corpus]:
         """Add text, and yield the sentences that are complete."""
-        text = self._held + more
-        by_line = self._place.by_line
-        start = 0
-        points = code_points(text)
+        text, by_line = self._held + more, self._place.by_line
+        points, seen_text = code_points(text), _as_seen(text)
+        seen, start = points if seen_text is text else code_points(seen_text), 0
         while True:
-            bounds, is_cut = next_passages(points[start:], by_line, BATCH_CHARACTERS, may_end, is_final)
+            bounds, is_cut = next_passages(
+                seen[start:], by_line, BATCH_CHARACTERS, LONGEST_PARAGRAPH, may_end, is_final
+            )
             if len(bounds) == 1:
                 break
             own = slice(start, start + int(bounds[-1]))
             passages = Passages(text[own], points[own], bounds, by_line)
-            tokens = self._tokeniser.split(_without_byte_order_marks(passages))
+            tokens = self._tokeniser.split(Passages(seen_text[own], seen[own], bounds, by_line))
             if is_cut:
                 passages, tokens = _settled_part(passages, tokens)
             end = start + int(passages.bounds[-1])
             place = self._place = self._place._replace(ends_file=is_final and end == len(text))
-            yield self._corpus(passages, tokens)
+            yield self._corpus(passages, seen[own], tokens)
             self._place = place._replace(
                 offset=place.offset + end - start,
-                line=place.line + text.count("\n", start, end),
+                line=place.line + seen_text.count("\n", start, end),
                 sentence=place.sentence + int(tokens.closes.sum()),
                 continues=is_cut,
             )

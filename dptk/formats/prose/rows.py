@@ -33,11 +33,11 @@ class Place(NamedTuple):
     by_line: bool  # if so, a sentence has the number of its line, and no paragraphs are marked
     has_ranges: bool
     ends_file: bool
-    precedes_file: bool
 
 
 class _Batch(NamedTuple):
     points: Points
+    seen: Points  # the same, with LF for each line end, and 0 for a character that only breaks a line
     bounds: Ints
     starts: Ints
     ends: Ints
@@ -88,7 +88,7 @@ def _plain(points: Points, start: int, end: int, out: Bytes, at: int) -> int:
     for k in range(start, end):
         point = wide(points[np.uint64(k)])
         if not is_space(point):
-            at = _utf8(point, out, at)
+            at = _utf8(point, out, at) if point else at
         elif not was_space:
             at = _byte(_SPACE, out, at)
         was_space = is_space(point)
@@ -119,14 +119,14 @@ def _misc(batch: _Batch, place: Place, token: int, before: int, after: int, out:
     end = wide(batch.ends[token])
     first = at
     is_last = place.ends_file and token + 1 == len(batch.starts)
-    if after == end and not (is_last and place.precedes_file):  # SpaceAfter=No is invalid before a new document
+    if after == end and (place.by_line or not is_last):  # SpaceAfter=No is invalid if a new document follows
         at = _byte(_BAR, out, _string(wide(_NO_SPACE), out, at))
     elif is_last or after != end + 1 or points[end] != _SPACE:
         at = _escaped(wide(_AFTER), points, end, after, False, out, at)
     if before < start:
         at = _escaped(wide(_BEFORE), points, before, start, False, out, at)
     for k in range(start + 1, end):
-        if is_space(wide(points[k])) and (points[k] != _SPACE or points[k - 1] == _SPACE):
+        if not batch.seen[k] or (is_space(wide(points[k])) and (points[k] != _SPACE or points[k - 1] == _SPACE)):
             at = _escaped(wide(_INSIDE), points, start, end, True, out, at)
             break
     if place.has_ranges:
@@ -141,7 +141,7 @@ def _comments(batch: _Batch, first: int, number: int, out: Bytes, at: int) -> in
     at = _number(number, out, copy_bytes(batch.id_comment, 0, len(batch.id_comment), out, at))
     at, token = _string(wide(_TEXT), out, at), first
     while True:
-        at = _plain(batch.points, wide(batch.starts[token]), wide(batch.ends[token]), out, at)
+        at = _plain(batch.seen, wide(batch.starts[token]), wide(batch.ends[token]), out, at)
         if batch.closes[token]:
             return _byte(_NEWLINE, out, at)
         token += 1
@@ -156,7 +156,7 @@ def _write(batch: _Batch, place: Place, out: Bytes, lines: Longs) -> int:
     for token in range(len(batch.starts)):
         start, end = wide(batch.starts[token]), wide(batch.ends[token])
         for k in range(counted, start):
-            line += batch.points[k] == _NEWLINE
+            line += batch.seen[k] == _NEWLINE or batch.points[k] == _NEWLINE
         counted, opens_passage = start, token == 0 and not place.continues
         while start >= batch.bounds[passage + 1]:
             passage, opens_passage = passage + 1, True
@@ -170,7 +170,7 @@ def _write(batch: _Batch, place: Place, out: Bytes, lines: Longs) -> int:
         at = _number(word_id + 1, out, at)
         if first < last:
             at = _number(word_id + last - first, out, _string(wide(_DASH), out, at))
-        at = _string(wide(_EMPTY), out, _plain(batch.points, start, end, out, _byte(_TAB, out, at)))
+        at = _string(wide(_EMPTY), out, _plain(batch.seen, start, end, out, _byte(_TAB, out, at)))
         after = wide(batch.bounds[passage + 1])
         after = min(after, wide(batch.starts[token + 1])) if token + 1 < len(batch.starts) else after
         at, written = _misc(batch, place, token, written, after, out, at), after
@@ -189,15 +189,18 @@ def _write(batch: _Batch, place: Place, out: Bytes, lines: Longs) -> int:
     return at
 
 
-def write_rows(passages: Passages, tokens: Tokens, place: Place, id_prefix: str) -> tuple[bytes, Longs]:
+def write_rows(passages: Passages, seen: Points, tokens: Tokens, place: Place, id_prefix: str) -> tuple[bytes, Longs]:
     """Return the CoNLL-U of one or more tokens, and the line of the input on which each word stands."""
-    starts, ends, closes, ids, expansions = tokens
+    starts, ends, closes, ids, expansions, hidden = tokens
+    if len(hidden):
+        seen = seen.copy()
+        seen[hidden] = 0
     if not (closes[-1] and np.all(starts < ends) and np.all(ends <= np.append(starts[1:], passages.bounds[-1]))):
         raise ValueError("the tokens are not sentences of this text")
     words = [word.encode() for expansion in expansions for word in expansion]
     first_words, word_bounds = (offsets_of(np.array(list(map(len, own)), np.int32)) for own in (expansions, words))
     pool, id_comment = byte_array(b"".join(words)), byte_array(f"# sent_id = {id_prefix}".encode())
-    batch = _Batch(passages.points, passages.bounds, *tokens[:4], first_words, word_bounds, pool, id_comment)
+    batch = _Batch(passages.points, seen, passages.bounds, *tokens[:4], first_words, word_bounds, pool, id_comment)
     lines = np.empty(np.append(np.diff(first_words), 1)[ids].sum(), np.int64)
     row_bytes = _BYTES_PER_ROW + len(id_comment) + max(map(len, words), default=0)
     out = np.empty(_BYTES_PER_CHARACTER * len(passages.points) + row_bytes * (len(ids) + len(lines)), np.uint8)

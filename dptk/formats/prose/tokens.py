@@ -3,10 +3,13 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from dptk.corpus.characters import Points
-from dptk.runtime.arrays import Flags, Ints
+from dptk.runtime.arrays import Flags, Ints, Longs
 
 ONE_WORD = -1
+NO_PLACES = np.zeros(0, np.int64)
 
 
 class Passages(NamedTuple):
@@ -26,10 +29,11 @@ class Tokens(NamedTuple):
     closes: Flags  # whether a sentence ends with the token, as one does at the end of each passage
     expansion_ids: Ints  # an index into `expansions`, or ONE_WORD
     expansions: Sequence[Sequence[str]] = ()  # the words of multiword tokens
+    hidden: Longs = NO_PLACES  # characters that only break a line, and so are no part of a word
 
     def first(self, count: int) -> "Tokens":
-        starts, ends, closes, ids, expansions = self
-        return Tokens(starts[:count], ends[:count], closes[:count], ids[:count], expansions)
+        starts, ends, closes, ids, expansions, hidden = self
+        return Tokens(starts[:count], ends[:count], closes[:count], ids[:count], expansions, hidden)
 
 
 class Tokeniser(Protocol):

@@ -11,7 +11,8 @@ from dptk.files.source import numbered_lines
 from dptk.formats.brackets.detection import are_trees
 from dptk.formats.conll.dialects import UNIVERSAL_TAGS
 from dptk.formats.conll.reader import HEAD
-from dptk.formats.record import Format, Kind, Match, Opening, Source, most, split_columns
+from dptk.formats.lines import most, split_columns
+from dptk.formats.record import Format, Kind, Match, Opening, Source
 from dptk.formats.tables.layout import STANDARD, Layout, Row, column_names, split_row, standard_name
 from dptk.runtime.errors import DataError
 

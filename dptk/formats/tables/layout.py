@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dptk.corpus.corpus import Column, Corpus
 from dptk.files.source import Chunk, numbered_lines, report
 from dptk.formats.conll.reader import read_conll
-from dptk.formats.record import split_columns
+from dptk.formats.lines import split_columns
 from dptk.runtime.errors import DataError
 
 STANDARD = tuple(column.name for column in Column)
@@ -110,4 +110,6 @@ class Layout:
         yield from read_conll(self._chunks(chunks, name, problems), name, None if problems is None else own)
         if problems is not None:
             places = {problem.where for problem in problems}
-            problems += [problem for problem in own if problem.where not in places]
+            for problem in own:
+                if problem.where not in places:
+                    problems.append(problem)

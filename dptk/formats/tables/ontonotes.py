@@ -8,7 +8,8 @@ from dptk.corpus.constituents import Tree
 from dptk.files.source import numbered_lines, report
 from dptk.formats.conll.reader import MESSAGES
 from dptk.formats.conll.scanner import MAX_WORDS, Fault
-from dptk.formats.record import Format, Kind, Match, Opening, Source, most
+from dptk.formats.lines import most
+from dptk.formats.record import Format, Kind, Match, Opening, Source
 from dptk.runtime.errors import DataError
 
 _NUMBER, _WORD, _TAG, _PIECE = range(2, 6)

@@ -8,9 +8,9 @@ from dptk.corpus.columns import by_sentence
 from dptk.corpus.constituents import TRACE, Tree
 from dptk.corpus.corpus import Column, Corpus
 from dptk.features.weights import Tensors
-from dptk.systems.predictions import Dependencies, Phrases, Prediction
+from dptk.systems.predictions import Dependencies, Phrases, Prediction, origins_of
 from dptk.systems.protocol import Annotator, Examples
-from dptk.tagging.normaliser import Changes, Normaliser, NormaliserConfig, with_changes
+from dptk.tagging.normaliser import Changes, Normaliser, NormaliserConfig, with_changes, with_sound_lemmas
 
 _PENN_SPELLINGS = frozenset(
     {"``", "''", "`", "'", "-LRB-", "-RRB-", "-LCB-", "-RCB-", "-LSB-", "-RSB-"}
@@ -79,6 +79,13 @@ class NormaliserStage(Annotator):
         return self.normaliser.normalise(corpus)
 
     def restore(self, prediction: Prediction, given: Corpus, annotated: Corpus) -> Prediction:
+        restored = self._with_given_spellings(prediction, given, annotated)
+        if not self.normaliser.config.lemmas or prediction.corpus is annotated:
+            return restored
+        is_predicted = ~given.filled(Column.LEMMA)[origins_of(prediction, given)]
+        return restored._replace(corpus=with_sound_lemmas(restored.corpus, is_predicted))
+
+    def _with_given_spellings(self, prediction: Prediction, given: Corpus, annotated: Corpus) -> Prediction:
         if annotated is given:
             return prediction
         is_one_parse = isinstance(prediction, Dependencies) and prediction.ranks is None and not prediction.forests

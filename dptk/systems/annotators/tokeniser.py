@@ -3,16 +3,21 @@
 from dptk.corpus.corpus import Corpus
 from dptk.features.weights import Tensors
 from dptk.systems.protocol import Annotator, Examples
+from dptk.tagging.user_lexicon import UserLexicon
+from dptk.tokenising.binding import BoundForms
 from dptk.tokenising.config import TokeniserConfig
+from dptk.tokenising.splitting import Splitter
 from dptk.tokenising.tokeniser import TrainedTokeniser
 
 
 class TokeniserStage(Annotator):
     config_class = TokeniserConfig
-    tokeniser: TrainedTokeniser
 
-    def __init__(self, tokeniser: TrainedTokeniser) -> None:
-        self.tokeniser = tokeniser
+    def __init__(self, trained: TrainedTokeniser) -> None:
+        self.trained, self.tokeniser = trained, Splitter(trained)
+
+    def keep_to(self, lexicon: UserLexicon) -> None:
+        self.tokeniser = Splitter(self.trained, BoundForms(lexicon.entries))
 
     @classmethod
     def train(cls, config: TokeniserConfig, examples: Examples, seed: int) -> "TokeniserStage | None":
@@ -25,14 +30,14 @@ class TokeniserStage(Annotator):
     def adapt(self, examples: Examples, seed: int) -> "TokeniserStage":
         from dptk.tokenising.training import train_tokeniser
 
-        old = self.tokeniser
+        old = self.trained
         return TokeniserStage(train_tokeniser(old.config, examples.gold, examples.dev, seed, examples.threads, old))
 
     def annotate(self, corpus: Corpus) -> Corpus:
         return corpus
 
     def save(self, name: str) -> Tensors:
-        return self.tokeniser.save(name)
+        return self.trained.save(name)
 
     @classmethod
     def load(cls, config: TokeniserConfig, name: str, tensors: Tensors) -> "TokeniserStage":

@@ -173,6 +173,10 @@ class PhraseModel(Parser):
     def is_quick(self) -> bool:
         return self.parser.is_quick
 
+    @property
+    def longest_whole(self) -> int:
+        return self.parser.longest_whole
+
     def predict(self, corpus: Corpus, extras: Extras) -> Phrases:
         parses = cast(Dependencies, self.parser.predict(corpus, extras))
         labels = parses.labels

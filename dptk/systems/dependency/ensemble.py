@@ -188,6 +188,10 @@ class EnsembleModel(DependencyParser):
         return len(systems) <= _QUICK_MEMBERS and set(systems) <= _QUICK_SYSTEMS
 
     @property
+    def longest_whole(self) -> int:
+        return min(member.longest_whole for member in self.members)
+
+    @property
     def _weights(self) -> list[float]:
         return [member.weight for member in self.config.members.values()]
 

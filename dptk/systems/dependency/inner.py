@@ -1,19 +1,11 @@
 """This module resolves the config of a dependency parser that stands inside another system."""
 
-from pathlib import Path
 from typing import Any
 
-from dptk.config.presets import PRESET_FOLDER
 from dptk.config.settings import Settings
 from dptk.runtime.errors import ConfigError
 from dptk.systems.dependency.parser import DependencyParser
 from dptk.systems.registry import ANNOTATORS, model_class, system_config
-
-
-def _parent(name: str) -> Settings:
-    """Load a preset, a user's file or, failing those, one of the parts from which the presets are built."""
-    is_part = not Path(name).exists() and (PRESET_FOLDER / name).is_file()
-    return Settings.load(str(PRESET_FOLDER / name) if is_part else name)
 
 
 def resolved_parser(values: dict[str, Any], refusal: str) -> dict[str, Any]:
@@ -23,7 +15,7 @@ def resolved_parser(values: dict[str, Any], refusal: str) -> dict[str, Any]:
     """
     own = {key: value for key, value in values.items() if key != "extends"}
     try:
-        base = _parent(str(values["extends"])) if "extends" in values else Settings()
+        base = Settings.load(str(values["extends"])) if "extends" in values else Settings()
         config = system_config(base | Settings(own))
     except ConfigError as error:
         raise ValueError(error.cause) from None

@@ -33,13 +33,14 @@ class EncoderFacts(Section):
     name: str
     checksum: str
     layers: list[int]
+    probe: list[list[int]] | None = None
 
 
-def _open_encoder(config: EncoderConfig) -> "Encoder":
+def _open_encoder(config: EncoderConfig, adds_spaces: bool = True) -> "Encoder":
     require_neural()
     from dptk.neural.encoder import Encoder
 
-    return Encoder(config)
+    return Encoder(config, adds_spaces)
 
 
 class NeuralScorer(Scorer):
@@ -64,7 +65,9 @@ class NeuralScorer(Scorer):
     def new(cls, config: NeuralConfig, classes: Classes, corpus: Corpus) -> "NeuralScorer":
         encoder = _open_encoder(config.encoder)
         encoder.speed_up(ranges := encoder.measure(corpus))
-        facts = EncoderFacts(name=config.encoder.name, checksum=encoder.checksum, layers=list(encoder.layers))
+        facts = EncoderFacts(
+            name=config.encoder.name, checksum=encoder.checksum, layers=list(encoder.layers), probe=encoder.probe()
+        )
         return cls(config, classes, encoder, facts, ranges)
 
     def grown(self, config: NeuralConfig, classes: Classes, corpus: Corpus) -> "NeuralScorer":
@@ -105,11 +108,14 @@ class NeuralScorer(Scorer):
     @classmethod
     def load(cls, config: NeuralConfig, classes: Classes, facts: Mapping[str, Any], tensors: Tensors) -> "NeuralScorer":
         own = EncoderFacts.model_validate(facts["encoder"])
-        encoder = _open_encoder(config.encoder.model_copy(update={"layers": own.layers}))
+        encoder = _open_encoder(config.encoder.model_copy(update={"layers": own.layers}), own.probe is not None)
         if encoder.checksum != own.checksum:
             cause = f"this encoder's weights or vocabulary are not those that {own.name} had in training"
             advice = "name a copy of that one with --set encoder.name=FOLDER, or train again"
             raise DataError(f"{cause}; {advice}", config.encoder.name)
+        if own.probe not in (None, encoder.probe()):
+            cause = "this encoder's tokeniser no longer cuts words as it did in training"
+            raise DataError(f"{cause}; install the version of transformers that trained the model", config.encoder.name)
         encoder.speed_up(ranges := under_prefix("inputs.", tensors))
         scorer = cls(config, classes, encoder, own, ranges)
         scorer._runner.restore(tensors)

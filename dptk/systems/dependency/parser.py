@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -15,7 +16,13 @@ from dptk.runtime.console import counted, log
 from dptk.runtime.errors import DataError
 from dptk.runtime.threads import ordered_map
 from dptk.systems.dependency.missing_heads import with_missing_heads
-from dptk.systems.dependency.treebanks import TreeConfig, make_projective, read_dev_trees, read_training_trees
+from dptk.systems.dependency.treebanks import (
+    TreeConfig,
+    make_projective,
+    read_dev_trees,
+    read_training_trees,
+    require_sentences,
+)
 from dptk.systems.predictions import Dependencies, Extras, Prediction
 from dptk.systems.protocol import Examples, Parser, TrainingJob
 
@@ -49,6 +56,8 @@ class DependencyParser(Parser):
 
     @classmethod
     def read(cls, config: Any, job: TrainingJob) -> Examples:
+        if job.start and not ((corpus := replace(job.reader, problems=[]).read(job.train)).heads != NO_HEAD).any():
+            return Examples(require_sentences(corpus, job.train), job.reader.read(job.dev), job.threads)
         corpus = read_training_trees(job.train, job.reader, config.trees)
         dev = read_dev_trees(job.dev, job.reader) if job.dev else Corpus.empty()
         if cls.needs_whole_trees and np.any(corpus.heads == NO_HEAD):
@@ -63,6 +72,10 @@ class DependencyParser(Parser):
     @classmethod
     def max_training_length(cls, config: Any) -> int:
         return MAX_WORDS
+
+    @property
+    def longest_whole(self) -> int:
+        return self.max_training_length(self.config)
 
     @classmethod
     def prepare(cls, config: Any, examples: Examples) -> Examples:

@@ -15,7 +15,7 @@ from dptk.features.weights import Tensors
 from dptk.graph.dense import batch_with_heads_fixed
 from dptk.graph.forests import Trimming
 from dptk.graph.parser import LengthConfig
-from dptk.graph.pieces import cut_into_pieces, warn_of_pieces
+from dptk.graph.pieces import cut_into_pieces
 from dptk.graph.scores import Classes, Scores, Targets
 from dptk.graph.search import TreeClass
 from dptk.labelling.clashes import Clashes
@@ -165,7 +165,6 @@ class ScoredModel(SearchingParser):
 
     def _scored_search(self, corpus: Corpus, pieces: Corpus, keeps_heads: bool = False) -> Search:
         """Return the search of the sentences, with their tags and lemmas completed."""
-        warn_of_pieces(corpus, self.config.search.max_length)
         scores = self.scorer.score(pieces)
         tags = self.tagset.within(self._lexicon, corpus, scores.tags) if self._lexicon else scores.tags
         scores = self._with_heads_fixed(pieces, scores) if keeps_heads else scores

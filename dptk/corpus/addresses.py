@@ -1,7 +1,7 @@
 """This module finds web and mail addresses, hashtags and @names, which are one token in any language."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 _MARK = re.compile(r"://|@|#|\.(?<=[wW]{3}\.)")
 _WORD = r"0-9A-Za-z\u00ad\u00c0-\u052f\u1e00-\u1fff"  # an address ends where a script without spaces begins
@@ -15,6 +15,12 @@ _USER = re.compile(rf"(?:[{_WORD}._%+-]*[{_WORD}])(?::otliam)?")
 _WWW = re.compile(r"(?i)www(?![a-z])")
 _PARTS = {"://": (_SCHEME, _REST), "@": (_USER, _DOMAIN), ".": (_WWW, _REST)}
 _LONGEST_START = 128
+_INNER_STOP = re.compile(r"\.(?=[a-z0-9]{2})")
+_LABEL = re.compile(r"[A-Za-z0-9][A-Za-z0-9-]*(?![\u00c0-\u052f])")
+_LABELS = re.compile(
+    rf"(?P<middle>(?:\.[a-z0-9-]{{1,63}}){{0,8}})\.(?P<ending>[a-z]{{2,6}})(?![{_WORD}@])(?P<path>/(?:{_REST.pattern})?)?"
+)
+_ENDINGS = {"com", "org", "net", "edu", "gov", "mil", "int", "info", "biz", "app", "dev", "io", "ai", "xyz"}
 
 
 def _address_at(text: str, mark: re.Match[str], earliest: int) -> tuple[int, int] | None:
@@ -37,3 +43,25 @@ def find_addresses(text: str) -> Iterator[tuple[int, int]]:
         end = span[1] if span else mark.end()
         if span:
             yield span
+
+
+def find_domains(text: str, is_word: Callable[[str], bool]) -> Iterator[tuple[int, int]]:
+    """Yield the addresses that have no scheme, such as `example.org/page`.
+
+    A country's ending that is also a word, such as `it`, more likely follows a stop whose space was left out.
+    """
+    end = 0
+    while stop := _INNER_STOP.search(text, end):
+        earliest = max(end, stop.start() - _LONGEST_START)
+        label, rest = _LABEL.match(text[earliest : stop.start()][::-1]), _LABELS.match(text, stop.start())
+        end = rest.end() if rest else stop.end()
+        if not (label and rest) or text.endswith(("@", "/", "."), 0, stop.start() - label.end()):
+            continue
+        is_country = len(ending := rest["ending"]) == 2 and (label.end() > 2 or bool(rest["middle"]))
+        if ending in _ENDINGS or (is_country and (rest["middle"] or rest["path"] or not is_word(ending))):
+            yield stop.start() - label.end(), end
+
+
+def is_address(form: str) -> bool:
+    whole = 0, len(form)
+    return whole in (next(find_addresses(form), None), next(find_domains(form, lambda _: False), None))
