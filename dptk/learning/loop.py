@@ -13,7 +13,7 @@ from dptk.runtime.arrays import Floats, Ints
 from dptk.runtime.console import log, progress
 from dptk.runtime.threads import ordered_map, stop_if_abandoned
 
-_BATCH_WORDS = 10_000  # a kernel call is short enough for Ctrl-C
+CHUNK_WORDS = 10_000  # a kernel call is short enough for Ctrl-C
 
 
 class Learner(Protocol):
@@ -90,9 +90,9 @@ class _Training:
         return scores
 
 
-def _batches(order: Ints, lengths: Ints, seen: int) -> list[Ints]:
+def _batches(order: Ints, lengths: Ints, seen: int, words: int) -> list[Ints]:
     """Return the rest of an epoch's batches, which are the same whether or not the run was stopped."""
-    batches = np.array_split(np.arange(len(order)), int(lengths.sum()) // _BATCH_WORDS + 1)
+    batches = np.array_split(np.arange(len(order)), int(lengths.sum()) // words + 1)
     return [order[places[places >= seen]] for places in batches if len(places) and places[-1] >= seen]
 
 
@@ -105,6 +105,7 @@ def run_epochs(
     seed: int,
     threads: int,
     step: str | None = "",
+    chunk_words: int = CHUNK_WORDS,
 ) -> Outcome:
     """Train independent learners in parallel, on sentences of the given lengths.
 
@@ -126,7 +127,7 @@ def run_epochs(
             title = f"{step} epoch {epoch:>{len(str(epochs))}}/{epochs}".lstrip()
             with progress(title, "sentences", len(order), shown=step is not None) as advance:
                 advance(training.seen)
-                for batch in _batches(order, lengths, training.seen):
+                for batch in _batches(order, lengths, training.seen, chunk_words):
                     training.learn(batch, threads)
                     advance(len(batch))
                     saved.save_if_due(training.state)

@@ -1,6 +1,7 @@
-"""This package scores arcs, labels and tags with a small network over a frozen pretrained encoder.
+"""This package scores arcs, labels and tags with neural networks.
 
-Only `config` and `extra` can be imported without the extra `neural`.
+Its own modules hold a network over a frozen pretrained encoder, and `compact` holds one that needs no encoder. A module
+that imports torch needs the extra `neural`, so it is imported only when it is used.
 """
 
 import os

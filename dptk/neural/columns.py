@@ -13,7 +13,7 @@ from dptk.runtime.arrays import Floats, Ints
 from dptk.tagging.edit_scripts import apply_script, gold_scripts
 from dptk.tagging.user_lexicon import UserLexicon
 
-_COLUMNS = Column.UPOS, Column.XPOS, Column.FEATS, Column.LEMMA
+_TAG_COLUMNS = Column.UPOS, Column.XPOS, Column.FEATS
 _MAX_CLASSES = 2000  # of one column; rarer values are not predicted
 _SCRIPTS_TRIED = 8
 _OVERRULING_LEAD = 3.0  # in log probability, by which a script must beat those that a known form has had
@@ -40,7 +40,7 @@ class Tagset(Section):
     scripts_seen: dict[str, list[int]]  # the scripts that each form of the training data had
 
     @staticmethod
-    def learn(corpus: Corpus, old: "Tagset | None" = None) -> tuple["Tagset", list[Ints]]:
+    def learn(corpus: Corpus, columns: Sequence[Column], old: "Tagset | None" = None) -> tuple["Tagset", list[Ints]]:
         """Return the tagset, and each word's class in each of its columns, which is NONE where it has none.
 
         In further training, the columns are those of the old tagset, and new values follow its own.
@@ -50,7 +50,7 @@ class Tagset(Section):
         shares = dict(old.shares) if old else {}
         classes = []
         seen = {form: list(scripts) for form, scripts in old.scripts_seen.items()} if old else {}
-        for column in old.columns if old else _COLUMNS:
+        for column in old.columns if old else columns:
             gold = _gold(corpus, column) if column in filled else Categories(["_"], np.full(corpus.word_count, NONE))
             if names := list(dict.fromkeys([*(old.values[column.name] if old else ()), *_frequent(gold)])):
                 values[column.name], is_known = names, gold.ids != NONE
@@ -94,11 +94,11 @@ class Tagset(Section):
     def within(self, lexicon: UserLexicon, corpus: Corpus, scores: Sequence[Floats]) -> list[Floats]:
         """Return the scores with each listed word's tags settled by its most probable analysis."""
         limited = dict(zip(self.columns, (own.copy() for own in scores), strict=True))
-        spans, analyses = lexicon.tag_ids(corpus, [self.values.get(column.name, ()) for column in _COLUMNS[:3]])
+        spans, analyses = lexicon.tag_ids(corpus, [self.values.get(column.name, ()) for column in _TAG_COLUMNS])
         for word in np.flatnonzero(spans[:, 0] < spans[:, 1]).tolist():
             options = analyses[slice(*spans[word])]
             rows = [
-                (options[:, k], limited[column][word]) for k, column in enumerate(_COLUMNS[:3]) if column in limited
+                (options[:, k], limited[column][word]) for k, column in enumerate(_TAG_COLUMNS) if column in limited
             ]
             best = np.argmax(sum(np.where(tags == NONE, row.max(), row[tags]) for tags, row in rows))
             for tags, row in rows:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from dptk.corpus.corpus import Column, Corpus
 from dptk.neural.config import EncoderConfig
+from dptk.neural.layers import length_batches
 from dptk.neural.pretrained import open_encoder
 from dptk.neural.quantisation import measure_inputs, quantise
 from dptk.runtime.arrays import Floats, Longs, offsets_of, ranges
@@ -48,18 +49,6 @@ def windows(offsets: Longs, start: int, end: int, size: int) -> Iterator[Window]
         last = end if right == end else int(np.searchsorted(offsets, offsets[right] - size // 4, side="right")) - 1
         yield Window(left, first, max(last, first + 1), right)
         first = max(last, first + 1)
-
-
-def length_batches(lengths: Sequence[int], size: int) -> Iterator[list[int]]:
-    """Yield runs of items of like length, each of which has at most `size` cells when padded, or only one item."""
-    batch: list[int] = []
-    for item in np.argsort(lengths, kind="stable").tolist():
-        if batch and (len(batch) + 1) * lengths[item] > size:
-            yield batch
-            batch = []
-        batch.append(item)
-    if batch:
-        yield batch
 
 
 class Encoder:

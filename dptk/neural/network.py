@@ -16,6 +16,7 @@ from dptk.corpus.corpus import Column, Corpus
 from dptk.features.attributes import Attribute, Reading, TokenTable
 from dptk.neural.config import NetworkConfig
 from dptk.neural.encoder import Vectors
+from dptk.neural.layers import Noise, Recurrent, mirror_of
 from dptk.runtime.arrays import Ints, Longs, ranges
 
 _FOLDED = [Attribute(Column.FORM, Reading.FOLDED, size) for size in (0, -1, -2, -3, -4, 3)]
@@ -42,20 +43,6 @@ class Inputs(NamedTuple):
         return ranges(starts, lengths), lengths
 
 
-class Noise(NamedTuple):
-    """This is dropout with its own source of random numbers, so that threads do not change each other's."""
-
-    rate: float = 0.0
-    generator: torch.Generator | None = None
-
-    def __call__(self, values: Tensor, *shape: int) -> Tensor:
-        """Hide values at random. Along a dimension where `shape` has a 1, they are all hidden or all kept."""
-        if not self.rate:
-            return values
-        is_kept = torch.rand(shape or values.shape, generator=self.generator) >= self.rate
-        return values * (is_kept / (1 - self.rate))
-
-
 class Outputs(NamedTuple):
     """These are the network's results for the words of a batch, in order."""
 
@@ -63,20 +50,6 @@ class Outputs(NamedTuple):
     tags: Sequence[Tensor]  # [column][word, tag]
     as_dependent: Tensor  # [word, size]: for the label scorer
     as_head: Tensor  # [sentence, position, size]
-
-
-class _Recurrent(nn.Module):
-    """This bidirectional LSTM reverses each padded sentence itself, which is faster on a CPU than packing them."""
-
-    def __init__(self, size: int) -> None:
-        super().__init__()
-        self.rightwards, self.leftwards = (nn.LSTM(2 * size, size, batch_first=True) for _ in range(2))
-
-    def forward(self, states: Tensor, mirror: Tensor) -> Tensor:
-        def reversed_(values: Tensor) -> Tensor:
-            return values.flatten(0, 1).index_select(0, mirror).view(values.shape)
-
-        return torch.cat([self.rightwards(states)[0], reversed_(self.leftwards(reversed_(states))[0])], -1)
 
 
 class Network(nn.Module):
@@ -93,7 +66,7 @@ class Network(nn.Module):
         self.spellings = nn.Parameter(torch.zeros(2**config.spelling_bits, config.spelling_size))
         self.entry = nn.Linear(shape[1] + config.spelling_size, width)
         self.root = nn.Parameter(torch.zeros(width))
-        self.recurrent = nn.ModuleList(_Recurrent(config.size) for _ in range(config.layers))
+        self.recurrent = nn.ModuleList(Recurrent(width, config.size) for _ in range(config.layers))
         self.norms = nn.ModuleList(nn.LayerNorm(width) for _ in range(config.layers + 1))
         self.roles = nn.Linear(width, sum(self._sizes))
         self.arc = nn.Linear(config.arc_size, config.arc_size)
@@ -115,8 +88,7 @@ class Network(nn.Module):
         words, lengths = inputs.words_of(sentences)
         positions, last = torch.arange(int(lengths.max()) + 1), torch.from_numpy(lengths).long()[:, None]
         is_word, (count, width) = (positions > 0) & (positions <= last), (len(lengths), len(positions))
-        places, rows = is_word.flatten().nonzero()[:, 0], torch.arange(count)[:, None] * width
-        mirror = (rows + torch.where(positions <= last, last - positions, positions)).flatten()
+        places, mirror = is_word.flatten().nonzero()[:, 0], mirror_of(last[:, 0], width)
 
         def of_words(values: Tensor) -> Tensor:
             return values.flatten(0, 1).index_select(0, places)

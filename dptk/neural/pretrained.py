@@ -38,7 +38,7 @@ class Pretrained(NamedTuple):
         return hashlib.sha256(b"".join([*parts, vocabulary])).hexdigest()
 
 
-def _first_line(error: Exception) -> str:
+def first_line(error: Exception) -> str:
     return (str(error).strip().splitlines() or [type(error).__name__])[0][:200]
 
 
@@ -47,34 +47,34 @@ def _is_complete(folder: Path) -> bool:
     return (folder / "config.json").is_file() and any(folder.glob(_WEIGHTS)) and has_vocabulary
 
 
-def _download(name: str) -> Path:
+def _download(name: str, advice: str) -> Path:
     log.warning(f"downloading the encoder {name} from the Hugging Face Hub; later runs reuse it")
     try:
         if not sys.stderr.isatty():
             huggingface_hub.utils.disable_progress_bars()
         return Path(huggingface_hub.snapshot_download(name, allow_patterns=_FILES))
     except Exception as error:  # the Hub's client raises the errors of several libraries
-        cause = f"the encoder is no folder, is not cached, and cannot be downloaded ({_first_line(error)})"
-        raise DataError(f"{cause}; {_ADVICE}", name) from error
+        cause = f"the encoder is no folder, is not cached, and cannot be downloaded ({first_line(error)})"
+        raise DataError(f"{cause}; {advice}", name) from error
 
 
-def find_encoder(name: str) -> Path:
+def find_encoder(name: str, advice: str = _ADVICE) -> Path:
     """Return the encoder's folder. The network is used only if the encoder is not in the Hub's local cache."""
     folder = Path(name).expanduser()
     if not folder.is_dir():
         try:
             huggingface_hub.utils.validate_repo_id(name)
         except ValueError:
-            raise DataError(f"the encoder's folder does not exist; {_ADVICE}", name) from None
+            raise DataError(f"the encoder's folder does not exist; {advice}", name) from None
         if isinstance(cached := huggingface_hub.try_to_load_from_cache(name, "config.json"), str):
             folder = Path(cached).parent
         if not _is_complete(folder):
-            folder = _download(name)
+            folder = _download(name, advice)
     if not _is_complete(folder):
         cause = (
             "an encoder needs config.json, a vocabulary, and weights in model.safetensors, since pickles are not read"
         )
-        raise DataError(f"{cause}; {_ADVICE}", name)
+        raise DataError(f"{cause}; {advice}", name)
     return folder
 
 
@@ -124,7 +124,7 @@ def open_encoder(name: str, layers: Sequence[int], adds_spaces: bool = True) -> 
         except ConfigError:
             raise
         except Exception as error:  # what a damaged or foreign folder raises depends on the kind of model
-            raise DataError(f"the encoder cannot be opened ({_first_line(error)}); {_ADVICE}", name) from error
+            raise DataError(f"the encoder cannot be opened ({first_line(error)}); {_ADVICE}", name) from error
     if missing := sorted(key for key in report["missing_keys"] if not key.startswith("pooler")):
         raise DataError(f"the encoder's file lacks the weights {missing[0]}; {_ADVICE}", name)
     if hasattr(network, "pooler"):

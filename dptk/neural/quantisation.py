@@ -1,4 +1,4 @@
-"""This module runs an encoder's linear layers in 8-bit integers, with ONNX Runtime's matrix product.
+"""This module runs an encoder's linear layers in 8-bit integers.
 
 A few of an encoder's channels and pieces have huge values, and one scale for a whole batch would drown the rest.
 So each input channel is first centred and partly levelled, which the weights undo (Xiao et al. 2023, SmoothQuant),
@@ -9,14 +9,12 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-import onnxruntime
 import torch
-from onnx import TensorProto, helper, numpy_helper
 from torch import Tensor, nn
 
+from dptk.neural.products import WEIGHT_LEVELS, Matrix, Products
 from dptk.runtime.arrays import Floats
 
-_WEIGHT_LEVELS = 63  # processors without VNNI add pairs of products in 16 bits, which larger weights would overflow
 _INPUT_LEVELS = 255
 _LEVELLING = 0.4  # 1 would give all input channels one spread, and 0 all columns of weights
 
@@ -47,23 +45,6 @@ def measure_inputs(network: nn.Module, run: Callable[[], object]) -> dict[str, F
     }
 
 
-def _product(levels: Tensor, steps: Tensor) -> onnxruntime.InferenceSession:
-    """Return a session that multiplies rows of bytes by the matrix `levels * steps`, whose rows are the outputs."""
-    constants = {"levels": levels.T.contiguous().numpy(), "one": np.ones((), np.float32), "steps": steps.numpy()}
-    graph = helper.make_graph(
-        [helper.make_node("MatMulIntegerToFloat", ["rows", *constants], ["product"], domain="com.microsoft")],
-        "product",
-        [helper.make_tensor_value_info("rows", TensorProto.UINT8, [None, levels.shape[1]])],
-        [helper.make_tensor_value_info("product", TensorProto.FLOAT, [None, levels.shape[0]])],
-        [numpy_helper.from_array(array, name) for name, array in constants.items()],
-    )
-    versions = [helper.make_opsetid("", 13), helper.make_opsetid("com.microsoft", 1)]
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads, options.enable_cpu_mem_arena, options.enable_mem_pattern = 1, False, False
-    model = helper.make_model(graph, opset_imports=versions, ir_version=8).SerializeToString()
-    return onnxruntime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
-
-
 class IntegerLinear(nn.Module):
     def __init__(self, layer: nn.Linear, inputs: Floats) -> None:
         super().__init__()
@@ -74,10 +55,10 @@ class IntegerLinear(nn.Module):
         sizes = spread**_LEVELLING / weights.norm(dim=0).clamp(min=1e-8) ** (1 - _LEVELLING)
         self._scale, self._shift = 1 / sizes, -mean / sizes
         levelled = weights * sizes
-        steps = levelled.abs().amax(1).clamp(min=1e-12) / _WEIGHT_LEVELS
+        steps = levelled.abs().amax(1).clamp(min=1e-12) / WEIGHT_LEVELS
         levels = (levelled / steps[:, None]).round()
         bias = weights @ mean + (0 if layer.bias is None else layer.bias.detach())
-        self._session = _product(levels.to(torch.int8), steps)
+        self._product = Products(Matrix(levels.T.to(torch.int8).numpy(), steps.numpy(), np.zeros_like(steps.numpy())))
         self._row_sums_and_bias = torch.stack([levels.sum(1) * steps, bias])
 
     def forward(self, inputs: Tensor) -> Tensor:
@@ -86,7 +67,7 @@ class IntegerLinear(nn.Module):
         low = rows.amin(1, keepdim=True)
         step = (rows.amax(1, keepdim=True) - low).clamp_(min=1e-12) / _INPUT_LEVELS
         rounded = rows.sub_(low - step / 2).div_(step).to(torch.uint8)
-        product = torch.from_numpy(self._session.run(None, {"rows": rounded.numpy()})[0]).mul_(step)
+        product = torch.from_numpy(self._product(rounded.numpy())[0]).mul_(step)
         product.addmm_(torch.cat([low, torch.ones_like(low)], 1), self._row_sums_and_bias)
         return product.view(*inputs.shape[:-1], -1)
 

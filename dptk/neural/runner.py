@@ -1,6 +1,5 @@
 """This module runs the network on the encoder's vectors, and hands its results on as plain arrays."""
 
-import threading
 from functools import partial
 
 import numpy as np
@@ -11,19 +10,18 @@ from dptk.corpus.trees import NONE
 from dptk.features.weights import Tensors, under_prefix, with_prefix
 from dptk.graph.scores import Classes, Scores
 from dptk.neural.config import NetworkConfig
-from dptk.neural.encoder import Encoder, Vectors, length_batches
-from dptk.neural.network import Inputs, Network, Noise
+from dptk.neural.encoder import Encoder, Vectors
+from dptk.neural.layers import Noise, length_batches, seeded
+from dptk.neural.network import Inputs, Network
 from dptk.runtime.arrays import Floats, Longs
 
 _BATCH_WORDS = 1000
 _MEASURED_WORDS = 20_000
-_seeding = threading.Lock()  # torch's layers draw their first weights from its one global generator
 
 
 class NetworkRunner:
     def __init__(self, config: NetworkConfig, encoder: Encoder, classes: Classes, seed: int) -> None:
-        with _seeding, torch.random.fork_rng(devices=[]):
-            torch.manual_seed(seed)
+        with seeded(seed):
             self.network = Network(config, (len(encoder.layers), encoder.size), *classes)
 
     def standardise(self, vectors: Vectors) -> None:

@@ -40,3 +40,11 @@ def require_within(values: NDArray[np.integer], low: int, high: int, name: str) 
     """Raise ValueError unless all the values, which come from a file, lie in `range(low, high)`."""
     if values.size and not low <= values.min() <= values.max() < high:
         raise ValueError(f"its {name} are out of range")
+
+
+def keep_freed_memory() -> None:
+    """Make glibc reuse the memory of one batch for the next, instead of getting it from the system again.
+
+    It keeps up to twice the size of the largest block that it has freed, if that block is under 32 MB.
+    """
+    np.empty(30 << 20, np.uint8)

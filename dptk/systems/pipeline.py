@@ -54,6 +54,13 @@ def _train_annotators(config: SystemConfig, job: TrainingJob) -> tuple[dict[str,
     return annotators, examples
 
 
+def _annotated(annotator: Annotator, prediction: Prediction) -> Prediction:
+    if isinstance(prediction, Dependencies) and prediction.forests:
+        forests, best = prediction.forests
+        prediction = prediction._replace(forests=(forests, best._replace(corpus=annotator.annotate(best.corpus))))
+    return prediction._replace(corpus=annotator.annotate(prediction.corpus))
+
+
 def _followed_by(annotators: Sequence[Annotator], prediction: Prediction) -> Prediction:
     """Run the stages that come after the parser."""
     if not annotators or not isinstance(prediction, Words | Dependencies):
@@ -101,6 +108,13 @@ class Pipeline:
 
     def _among(self, names: Collection[str]) -> list[Annotator]:
         return [annotator for name, annotator in self.annotators.items() if name in names]
+
+    @property
+    def _waiting(self) -> list[Annotator]:
+        """Return the annotators that wait for the system's tags, as the lemmatiser does if no tagger precedes it."""
+        early, own = self._among(BEFORE_PARSER), set(self.system.fills)
+        late = own.difference(*(annotator.fills for annotator in early))
+        return [annotator for annotator in early if late & set(annotator.needs) and not own & set(annotator.fills)]
 
     @staticmethod
     def train(config: SystemConfig, job: TrainingJob) -> "Pipeline":
@@ -165,11 +179,14 @@ class Pipeline:
             return Words(corpus)
         if retag:
             corpus = corpus.with_columns(dict.fromkeys(self.fills, constant(corpus)))
-        steps, original = [], corpus
+        steps, original, waiting = [], corpus, self._waiting
         for annotator in self._among(BEFORE_PARSER):
-            given, corpus = corpus, annotator.annotate(corpus)
-            steps.append((annotator, given, corpus))
+            if annotator not in waiting:
+                given, corpus = corpus, annotator.annotate(corpus)
+                steps.append((annotator, given, corpus))
         prediction = self.system.predict(corpus, extras)
+        for annotator in waiting:
+            prediction = _annotated(annotator, prediction)
         for annotator, given, annotated in reversed(steps):
             prediction = annotator.restore(prediction, given, annotated)
         if self.lexicon and self.lexicon.has_analyses:

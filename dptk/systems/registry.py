@@ -34,6 +34,7 @@ SYSTEMS = {
     "sequence": "dptk.systems.dependency.sequence:SequenceModel",
     "eisner": "dptk.systems.dependency.graph_based:EisnerModel",
     "mst": "dptk.systems.dependency.graph_based:SpanningTreeModel",
+    "compact": "dptk.systems.dependency.compact:CompactModel",
     "neural": "dptk.systems.dependency.neural:NeuralModel",
     "rerank-variational": "dptk.systems.dependency.reranking:VariationalModel",
     "rerank-stacked": "dptk.systems.dependency.reranking:StackedModel",

@@ -7,7 +7,7 @@ import numpy as np
 
 from dptk.corpus.columns import satisfying
 from dptk.corpus.corpus import Categories, Column, Corpus
-from dptk.runtime.arrays import offsets_of
+from dptk.runtime.arrays import Flags, offsets_of
 
 
 def in_lower_case(corpus: Corpus) -> Corpus:
@@ -19,17 +19,17 @@ def _is_stop(form: str) -> bool:
     return all(unicodedata.category(character) == "Po" for character in form)
 
 
-def without_final_stops(corpus: Corpus) -> Corpus:
-    """Drop each sentence's last word if it is a mark such as `.` or `?` that heads nothing.
-
-    Its line stays in the text, so the result is for training on and not for writing.
-    """
-    last_words, is_kept = corpus.bounds[1:] - 1, np.full(corpus.word_count, True)
+def has_final_stop(corpus: Corpus) -> Flags:
+    """Mark the sentences whose last word is a mark such as `.` or `?` that heads nothing."""
+    last_words = corpus.bounds[1:] - 1
     is_head = corpus.count_by_sentence(corpus.heads == np.repeat(corpus.lengths, corpus.lengths)) > 0
-    has_stop = (
-        satisfying(corpus.categories(Column.FORM), _is_stop)[last_words] & ~is_head & (corpus.heads[last_words] > 0)
-    )
-    is_kept[last_words[has_stop]] = False
+    return satisfying(corpus.categories(Column.FORM), _is_stop)[last_words] & ~is_head & (corpus.heads[last_words] > 0)
+
+
+def without_final_stops(corpus: Corpus) -> Corpus:
+    """Drop the final stops. Their lines stay in the text, so the result is for training on and not for writing."""
+    has_stop, is_kept = has_final_stop(corpus), np.full(corpus.word_count, True)
+    is_kept[corpus.bounds[1:][has_stop] - 1] = False
     kept = {name: getattr(corpus, name)[is_kept] for name in ("fields", "heads", "lines")}
     return replace(corpus, **kept, bounds=offsets_of(corpus.lengths - has_stop))
 

@@ -6,8 +6,6 @@ from functools import partial
 from itertools import chain, takewhile
 from typing import NamedTuple, TypeVar
 
-import numpy as np
-
 from dptk.corpus.columns import EMPTY_BY_CHANCE
 from dptk.corpus.corpus import Column, Corpus
 from dptk.files.shards import Shard
@@ -20,6 +18,7 @@ from dptk.formats.record import Kind
 from dptk.formats.repairs import passing
 from dptk.formats.translation.lines import line_batches
 from dptk.graph.pieces import warn_of_pieces
+from dptk.runtime.arrays import keep_freed_memory
 from dptk.runtime.console import log
 from dptk.runtime.errors import ConfigError, DataError
 from dptk.runtime.threads import ordered_map
@@ -122,14 +121,6 @@ def predict_stream(
     return chain.from_iterable(ordered_map(work, run, request.threads) for run in runs)
 
 
-def _keep_freed_memory() -> None:
-    """Make glibc reuse the memory of one batch for the next, instead of getting it from the system again.
-
-    It keeps up to twice the size of the largest block that it has freed, if that block is under 32 MB.
-    """
-    np.empty(30 << 20, np.uint8)
-
-
 def parse_files(model: Pipeline, reader: Reader, paths: Sequence[str], request: ParseRequest) -> Iterator[Output]:
     """Return the output for the files, or the part of it that falls to one shard."""
     extras, shard = request.extras, request.shard
@@ -147,7 +138,7 @@ def parse_files(model: Pipeline, reader: Reader, paths: Sequence[str], request: 
     writes_conllu = model.system.trains_on is not Kind.TREES and not extras.trace
     if reader.offsets and not writes_conllu:
         raise ConfigError("only CoNLL-U has a place for offsets; leave out --offsets, or read them in Python")
-    _keep_freed_memory()
+    keep_freed_memory()
     feed = Feed(model.tokeniser, names_sentences=True, with_pauses=not shard)
     if shard:
         before, batches = read_shard(reader, paths, shard, feed)

@@ -62,6 +62,7 @@ class PhraseConfig(SystemConfig):
     labels: dict[str, Any] = Field({}, description=_SHARED)
     encoder: dict[str, Any] = Field({}, description=_SHARED)
     network: dict[str, Any] = Field({}, description=_SHARED)
+    vectors: str | None = Field("", description="Unless it is empty, this key is set in the dependency parser.")
 
     @field_validator("parser")
     @classmethod
@@ -71,6 +72,7 @@ class PhraseConfig(SystemConfig):
     @property
     def inner(self) -> SystemConfig:
         shared = {name: keys for name in _PASSED_ON if (keys := getattr(self, name))}
+        shared |= {} if self.vectors == "" else {"vectors": self.vectors}
         return system_config(Settings(self.parser) | Settings({**shared, "seed": self.seed}))
 
     @model_validator(mode="after")

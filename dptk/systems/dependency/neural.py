@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dptk.config.schema import Section
-from dptk.corpus.corpus import Corpus
+from dptk.corpus.corpus import Column, Corpus
 from dptk.features.weights import Tensors, under_prefix, with_prefix
 from dptk.graph.scores import Classes, Scores
 from dptk.learning.loop import Learner
@@ -44,7 +44,7 @@ def _open_encoder(config: EncoderConfig, adds_spaces: bool = True) -> "Encoder":
 
 
 class NeuralScorer(Scorer):
-    predicts_tags = True
+    tag_columns = Column.UPOS, Column.XPOS, Column.FEATS, Column.LEMMA
 
     def __init__(
         self, config: NeuralConfig, classes: Classes, encoder: "Encoder", facts: EncoderFacts, ranges: Tensors

@@ -33,8 +33,6 @@ from dptk.systems.predictions import Extras
 from dptk.systems.protocol import Examples, TrainingJob
 from dptk.tagging.user_lexicon import UserLexicon
 
-_NO_TAGS = Tagset(values={}, shares={}, scripts_seen={})
-
 
 class DecoderConfig(LengthConfig):
     decoder: Literal["mst", "eisner"] = Field(
@@ -105,7 +103,7 @@ class ScoredModel(SearchingParser):
             single_root=is_single_rooted(gold),
             inventory=Inventory.learn(gold, gold.heads, avoids_clashes=True),
         )
-        tagset, tags = Tagset.learn(gold) if cls.scorer_class.predicts_tags else (_NO_TAGS, [])
+        tagset, tags = Tagset.learn(gold, cls.scorer_class.tag_columns)
         model = cls(config, facts, tagset, cls.scorer_class.new(config, _classes(facts, tagset), gold))
         model._fit(examples, tags)
         return model
@@ -118,7 +116,7 @@ class ScoredModel(SearchingParser):
         gold = examples.gold
         self.extend_inventory(gold, gold.heads)
         self._clashes = Clashes(self.facts.inventory.clashes, self.facts.inventory.labels)
-        self.tagset, tags = Tagset.learn(gold, self.tagset)
+        self.tagset, tags = Tagset.learn(gold, self.scorer.tag_columns, self.tagset)
         self.scorer = self.scorer.grown(self.config, _classes(self.facts, self.tagset), gold)
         self._fit(examples, tags)
 
@@ -134,7 +132,13 @@ class ScoredModel(SearchingParser):
             return {name: 100 * sum(part[name] for part in counts) / examples.dev.word_count for name in counts[0]}
 
         (weights,), epoch, scores = run_epochs(
-            [learner], gold.lengths, evaluate if dev else None, epochs=epochs, seed=self.config.seed, threads=1
+            [learner],
+            gold.lengths,
+            evaluate if dev else None,
+            epochs=epochs,
+            seed=self.config.seed,
+            threads=1,
+            chunk_words=self.scorer.chunk_words,
         )
         self.scorer.adopt(weights)
         self.note(epoch=epoch, dev=dict(scores), first_stage=hashlib.sha256(weights.data).hexdigest()[:16])

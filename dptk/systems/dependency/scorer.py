@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 from dptk.corpus.corpus import Column, Corpus
 from dptk.features.weights import Tensors
 from dptk.graph.scores import Classes, Scores, Targets
-from dptk.learning.loop import Learner
+from dptk.learning.loop import CHUNK_WORDS, Learner
 from dptk.runtime.arrays import Floats
 
 
@@ -23,7 +23,8 @@ class Lessons(NamedTuple):
 class Scorer(ABC):
     """`ScoredModel` adds the training loop, the search and everything that is read from the search."""
 
-    predicts_tags: ClassVar[bool] = False  # if so, it scores the classes of UPOS, XPOS, FEATS and LEMMA too
+    tag_columns: ClassVar[Sequence[Column]] = ()  # those of UPOS, XPOS, FEATS and LEMMA whose classes it scores too
+    chunk_words: ClassVar[int] = CHUNK_WORDS  # its learner is given about so many words at once
     columns: Collection[Column] = ()  # of the input, that it reads beside FORM
 
     @classmethod  # noqa: B027

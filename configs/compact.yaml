@@ -1,0 +1,6 @@
+description: The recommended preset for accuracy, a small neural network; only training needs the extra neural
+extends: [parts/tokeniser.yaml, parts/normaliser.yaml, parts/lemmatiser.yaml]
+system: compact
+
+tagger: null  # the network predicts the tags, and the lemmatiser reads them
+vectors: FacebookAI/xlm-roberta-base
