@@ -1,4 +1,4 @@
-description: The most accurate preset without a neural network, five parsers that vote; carries a tagger
+description: The most accurate preset on gold tags and without a neural network, five parsers that vote; carries a tagger
 system: ensemble
 extends: parts/voters.yaml
 

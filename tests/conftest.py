@@ -1,7 +1,9 @@
+from pkgutil import resolve_name
+
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings
-from neural_support import SMALL, write_encoder
+from neural_support import SMALL, TINY, write_encoder
 from support import DEV, TRAIN
 
 from dptk.cli.main import dptk as dptk_command
@@ -53,6 +55,33 @@ def neural_model(dptk, encoder, tmp_path_factory):
         "train", "neural", "--train", TRAIN, "--dev", DEV, *settings, "--set=train.epochs=5", "--threads=1", "-o", path
     )
     return path
+
+
+@pytest.fixture(scope="session")
+def compact_model(dptk, encoder, tmp_path_factory):
+    path = tmp_path_factory.mktemp("model") / "compact.dptk"
+    dptk("train", "compact", "--train", TRAIN, "--dev", DEV, f"--set=vectors={encoder}", *TINY, "-o", path)
+    return path
+
+
+@pytest.fixture
+def interrupted(dptk, monkeypatch):
+    """Run a command line, with Ctrl-C pressed when the named method has been called so many times."""
+
+    def run(method, calls, *arguments):
+        original, seen = resolve_name(method), []
+
+        def failing(*own):
+            seen.append(method)
+            if len(seen) > calls:
+                raise KeyboardInterrupt
+            return original(*own)
+
+        with monkeypatch.context() as patch:
+            patch.setattr(method, failing)
+            return dptk(*arguments, status=130)
+
+    return run
 
 
 @pytest.fixture

@@ -13,6 +13,10 @@ SMALL = [
         "train.dropout=0.1",
     )
 ]
+TINY = [
+    "--set=network={word_size: 32, size: 24, layers: 2, role_size: 24}",
+    "--set=train={epochs: 8, learning_rate: 0.01}",
+]
 
 
 def write_encoder(folder, seed=0):

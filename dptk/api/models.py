@@ -87,6 +87,10 @@ def _path(path: FilePath | None) -> str | None:
     return None if path is None else os.fspath(path)
 
 
+def _paths(paths: FilePath | Iterable[FilePath] | None) -> list[str]:
+    return [os.fspath(path) for path in ([paths] if isinstance(paths, str | os.PathLike) else paths or ())]
+
+
 def train(
     config: FilePath | None = None,
     train: Data | Iterable[Data] | None = None,
@@ -101,6 +105,7 @@ def train(
     init: FilePath | None = None,
     teacher: FilePath | None = None,
     unlabelled: Data | Iterable[Data] | None = None,
+    taught: FilePath | Iterable[FilePath] | None = None,
     lexicon: FilePath | None = None,
 ) -> Model:
     """Train a model from a preset or a YAML file, which `settings` such as `{"search.beam": 16}` override.
@@ -141,6 +146,7 @@ def train(
         unlabelled=texts,
         unlabelled_from=option("train.unlabelled_from"),
         teacher_output=_path(option("train.teacher_output")),
+        taught=_paths(option("train.taught") if taught is None else taught),
         lexicon=_path(lexicon or option("train.lexicon")),
         force=force,
         resume=resume,

@@ -1,8 +1,11 @@
+import re
+
 import click
 
 from dptk.cli.options import Invocation, system_settings, with_shared_options
 
 _DEFAULT_PRESETS = "fast", "balanced", "accurate"
+_PRETRAINED = re.compile(r'"encoder":\{"name"|"vectors":"[^"]')  # a config with either might need a download
 
 
 @click.command("compile")
@@ -28,6 +31,6 @@ def compile_kernels(run: Invocation, subjects: tuple[str, ...], every_preset: bo
     optional = [name for name in preset_names() if every_preset and name not in configs]
     for name in optional:
         with unless_extra_is_missing(name):
-            if '"encoder":{"name"' not in (config := config_of(name)).model_dump_json():  # which might be a download
+            if not _PRETRAINED.search((config := config_of(name)).model_dump_json()):
                 configs[name] = config
     compile_systems(configs, optional)

@@ -10,13 +10,14 @@ from dptk.runtime.errors import ConfigError
 
 class _Command(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        """Let `--unlabelled` take every file name that follows it, so that a shell pattern works."""
+        """Let `--unlabelled` and `--taught` take every file name that follows, so that a shell pattern works."""
         spelt_out: list[str] = []
         for argument in args:
+            flag = spelt_out[-2] if len(spelt_out) > 1 else ""
             is_another = (
-                spelt_out[-2:-1] == ["--unlabelled"] and not argument.startswith("-") and Path(argument).exists()
+                flag in ("--unlabelled", "--taught") and not argument.startswith("-") and Path(argument).exists()
             )
-            spelt_out += ["--unlabelled", argument] if is_another else [argument]
+            spelt_out += [flag, argument] if is_another else [argument]
         return super().parse_args(ctx, spelt_out)
 
 
@@ -30,6 +31,7 @@ class _Command(click.Command):
 @click.option("--unlabelled", multiple=True, metavar="FILE...", help="Text for the teacher to annotate.")
 @click.option("--unlabelled-from", type=click.Choice(list(FORMATS)), help="Format of that text. Default: detected.")
 @click.option("--teacher-output", metavar="FOLDER", help="Where the teacher's output is kept. Default: dptk's cache.")
+@click.option("--taught", multiple=True, metavar="FILE...", help="Also learn from trees that a teacher has parsed.")
 @click.option("--lexicon", metavar="FILE", help="Keep this list of forms and their analyses in the model.")
 @click.option("--force", is_flag=True, help="Replace MODEL if it exists, and a checkpoint that is not resumed.")
 @click.option("--resume", is_flag=True, help="Go on from MODEL.checkpoint, if any; do nothing if MODEL is finished.")

@@ -7,7 +7,7 @@ COMMAND_SECTIONS = frozenset(
     "align combine compile convert eval fetch info oracle parse run speed view".split()  # noqa: SIM905
 )
 _READING = "from", "columns"
-_TRAINING = "output", "init", "teacher", "unlabelled", "unlabelled_from", "teacher_output", "lexicon"
+_TRAINING = "output", "init", "teacher", "unlabelled", "unlabelled_from", "teacher_output", "taught", "lexicon"
 _RESUMING = "force", "resume", "fold", "checkpoint_interval"
 # Systems have the sections `train` and `rerank` too, so the options in those are listed.
 LISTED_KEYS = frozenset(

@@ -30,6 +30,7 @@ class Learner(Protocol):
 
 
 Evaluation = Callable[[Sequence[Floats]], Mapping[str, float]]
+Turn = Callable[[], tuple[Sequence[Learner], Ints]]  # makes learners of other sentences, and gives their lengths
 
 
 class Outcome(NamedTuple):
@@ -62,6 +63,12 @@ class _Training:
         return {
             f"{name}-{k}": array for k, learner in enumerate(self.learners) for name, array in learner.state().items()
         }
+
+    def hand_over(self, learners: Sequence[Learner]) -> None:
+        """Let these learners go on from where the present ones are."""
+        old, self.learners = self._arrays(), learners
+        for name, array in self._arrays().items():
+            array[:] = old[name]
 
     def state(self) -> State:
         best = self.best.state() if self.best else {}
@@ -106,13 +113,18 @@ def run_epochs(
     threads: int,
     step: str | None = "",
     chunk_words: int = CHUNK_WORDS,
+    turns: Sequence[Turn] = (),
 ) -> Outcome:
     """Train independent learners in parallel, on sentences of the given lengths.
 
     The epoch kept is the first whose scores from `evaluate` have the highest sum, or the last if there is no
     `evaluate`. `step` names the run in messages and in the checkpoint. Pass None for a run inside a step that
     saves its own result: the run is then silent, and only its progress is saved.
+
+    Data that is too large for memory comes in portions, which take turns, an epoch each: first that of `learners`, and
+    then those of `turns`. There are at least enough epochs for each to have one.
     """
+    epochs = max(epochs, len(turns) + 1)
 
     def train() -> State:
         training, saved = _Training(learners), Progress()
@@ -124,13 +136,21 @@ def run_epochs(
             started, order = time.perf_counter(), shuffler.permutation(len(lengths)).astype(np.int32)
             if epoch < training.epoch:
                 continue
+            own = lengths
+            if turn := (epoch - 1) % (len(turns) + 1):
+                others, own = turns[turn - 1]()
+                order = np.random.RandomState(np.random.MT19937([seed, epoch])).permutation(len(own)).astype(np.int32)
+                training.hand_over(others)
+                del others
             title = f"{step} epoch {epoch:>{len(str(epochs))}}/{epochs}".lstrip()
             with progress(title, "sentences", len(order), shown=step is not None) as advance:
                 advance(training.seen)
-                for batch in _batches(order, lengths, training.seen, chunk_words):
+                for batch in _batches(order, own, training.seen, chunk_words):
                     training.learn(batch, threads)
                     advance(len(batch))
                     saved.save_if_due(training.state)
+            if turn:
+                training.hand_over(learners)
             scores = training.judge(evaluate) if evaluate or epoch == epochs else {}
             report = [title, f"updates {100 * training.updates / len(order):5.1f}%"]
             report += [f"dev {name.upper()} {score:.2f}" for name, score in scores.items()]

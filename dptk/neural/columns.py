@@ -8,7 +8,6 @@ from dptk.config.schema import Section
 from dptk.corpus.corpus import KEEP, Categories, Column, Corpus
 from dptk.corpus.lacking import lacking_words, report_unknown, unknown_words
 from dptk.corpus.trees import NONE
-from dptk.features.attributes import filled_shares
 from dptk.runtime.arrays import Floats, Ints
 from dptk.tagging.edit_scripts import apply_script, gold_scripts
 from dptk.tagging.user_lexicon import UserLexicon
@@ -26,10 +25,17 @@ def _frequent(values: Categories) -> list[str]:
 
 def _gold(corpus: Corpus, column: Column) -> Categories:
     """Return each word's class, with the id NONE where it is not known."""
+    if not corpus.filled(column).any():
+        return Categories(["_"], np.full(corpus.word_count, NONE))
     if column == Column.LEMMA:
         return gold_scripts(corpus)
     names, ids = corpus.categories(column)
     return Categories(names, np.where(unknown_words(corpus, column), NONE, ids))
+
+
+def _classes(corpus: Corpus, column: Column, names: Sequence[str]) -> Ints:
+    gold = _gold(corpus, column)
+    return np.where(gold.ids != NONE, gold.ids_in(names), NONE).astype(np.int32)
 
 
 class Tagset(Section):
@@ -40,31 +46,29 @@ class Tagset(Section):
     scripts_seen: dict[str, list[int]]  # the scripts that each form of the training data had
 
     @staticmethod
-    def learn(corpus: Corpus, columns: Sequence[Column], old: "Tagset | None" = None) -> tuple["Tagset", list[Ints]]:
-        """Return the tagset, and each word's class in each of its columns, which is NONE where it has none.
-
-        In further training, the columns are those of the old tagset, and new values follow its own.
-        """
-        filled = filled_shares(corpus)
+    def learn(corpus: Corpus, columns: Sequence[Column], old: "Tagset | None" = None) -> "Tagset":
+        """Return the tagset. In further training, its columns are those of the old one, and new values come last."""
         values = {}
         shares = dict(old.shares) if old else {}
-        classes = []
         seen = {form: list(scripts) for form, scripts in old.scripts_seen.items()} if old else {}
         for column in old.columns if old else columns:
-            gold = _gold(corpus, column) if column in filled else Categories(["_"], np.full(corpus.word_count, NONE))
+            gold = _gold(corpus, column)
             if names := list(dict.fromkeys([*(old.values[column.name] if old else ()), *_frequent(gold)])):
                 values[column.name], is_known = names, gold.ids != NONE
-                classes.append(np.where(is_known, gold.ids_in(names), NONE).astype(np.int32))
                 if column != Column.LEMMA:
                     report_unknown(corpus, column, ~is_known)
                 if not old:
                     shares[column.name] = float(corpus.filled(column)[is_known | (column == Column.LEMMA)].mean())
         if Column.LEMMA.name in values:
-            forms = corpus.categories(Column.FORM)
-            for form, script in np.unique(np.column_stack([forms.ids, classes[-1]]), axis=0).tolist():
+            forms, scripts = corpus.categories(Column.FORM), _classes(corpus, Column.LEMMA, values[Column.LEMMA.name])
+            for form, script in np.unique(np.column_stack([forms.ids, scripts]), axis=0).tolist():
                 if script != NONE and script not in seen.get(forms.names[form], ()):
                     seen.setdefault(forms.names[form], []).append(script)
-        return Tagset(values=values, shares=shares, scripts_seen=seen), classes
+        return Tagset(values=values, shares=shares, scripts_seen=seen)
+
+    def classes(self, corpus: Corpus) -> list[Ints]:
+        """Return each word's class in each column, which is NONE where it has none."""
+        return [_classes(corpus, column, self.values[column.name]) for column in self.columns]
 
     @property
     def columns(self) -> list[Column]:

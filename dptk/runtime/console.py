@@ -31,11 +31,12 @@ def show_messages(quiet: bool) -> None:
 @contextmanager
 def messages_from(name: str) -> Iterator[None]:
     """Prefix this thread's messages with a name, to tell apart models that train at the same time."""
-    _speaker.name = f"{name}: "
+    outer = getattr(_speaker, "name", "")
+    _speaker.name = f"{outer}{name}: "
     try:
         yield
     finally:
-        del _speaker.name
+        _speaker.name = outer
 
 
 def counted(count: int, noun: str) -> str:

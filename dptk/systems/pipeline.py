@@ -50,7 +50,7 @@ def _train_annotators(config: SystemConfig, job: TrainingJob) -> tuple[dict[str,
                 examples = annotator.for_later_stages(examples, config.seed)
     annotators |= {name: annotator for name in AFTER_PARSER if (annotator := _trained(name, config, job, as_read))}
     if examples.taught and not parser.learns_from_predictions:
-        examples = examples._replace(gold=examples.for_parser, taught=None, gold_weight=1)
+        examples = examples.joined()
     return annotators, examples
 
 

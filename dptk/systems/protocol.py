@@ -1,7 +1,8 @@
 """This module defines the stages of a model: its system, such as a parser, and annotators before and after it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 from dptk.config.schema import Section, SystemConfig
@@ -15,6 +16,8 @@ from dptk.formats.record import Kind
 from dptk.formats.translation.lines import Line
 from dptk.systems.predictions import Extras, Prediction, Translations
 from dptk.tagging.user_lexicon import UserLexicon
+
+SLOW_BATCH_WORDS = 12_000
 
 
 class TrainedModel(Protocol):
@@ -39,10 +42,17 @@ class TrainingJob(NamedTuple):
     dev: Sequence[str] = ()
     reader: Reader = Reader()
     threads: int = 1
-    taught: Sequence[str] = ()  # files that a teacher has annotated
+    taught: Sequence[str] = ()  # files that a teacher has annotated, each a portion that fits in memory
     gold: Any = None  # while those files are read in place of `train`, this is the job with the gold ones
     start: TrainedModel | None = None  # a model to train further, which training uses up
     lexicon: UserLexicon | None = None
+
+
+Portions = Sequence[Callable[[], Corpus]]  # each reads some sentences from disk when it is called
+
+
+def changed(portions: Portions, change: Callable[[Corpus], Corpus]) -> Portions:
+    return [partial(lambda read: change(read()), read) for read in portions]
 
 
 class Examples(NamedTuple):
@@ -57,11 +67,28 @@ class Examples(NamedTuple):
     dev_trees: Sequence[Tree] = ()
     taught: Corpus | None = None  # a teacher's trees, with the columns that the stages so far would give them
     gold_weight: int = 1  # how often each gold sentence is learnt for each time that a taught one is
+    more_taught: Portions = ()  # these take the place of `taught` in turn, an epoch each
+    turns: Portions = ()  # once the examples are `joined`, these take the place of `gold` likewise
 
     @property
     def for_parser(self) -> Corpus:
         copies = [self.gold] * (self.keeps_gold or self.predicted is None) + [self.predicted] * bool(self.predicted)
         return Corpus.join([copy for copy in (*copies * self.gold_weight, self.taught) if copy is not None])
+
+    def joined(self) -> "Examples":
+        """Return the examples with all that the parser learns from in `gold`."""
+        turns = self.turns or changed(self.more_taught, lambda taught: self._replace(taught=taught).for_parser)
+        return Examples(
+            self.for_parser, self.dev, self.threads, trees=self.trees, dev_trees=self.dev_trees, turns=turns
+        )
+
+    def whole(self) -> "Examples":
+        """Do as `joined` does, and put all portions in `gold` too."""
+        own = self.joined()
+        return own._replace(gold=Corpus.join([own.gold, *(read() for read in own.turns)]), turns=())
+
+    def with_taught_changed(self, change: Callable[[Corpus], Corpus]) -> "Examples":
+        return self._replace(taught=self.taught and change(self.taught), more_taught=changed(self.more_taught, change))
 
 
 class Stage(ABC):  # noqa: B024
@@ -135,6 +162,11 @@ class System(Stage):
         return False
 
     @property
+    def largest_batch(self) -> int:
+        """Return how many words it should be given at once, if it is not quick."""
+        return SLOW_BATCH_WORDS
+
+    @property
     def longest_whole(self) -> int:
         """Return the length of the longest sentence that it parses without cutting it into pieces."""
         return MAX_WORDS
@@ -165,6 +197,7 @@ class Parser(System):
     """A parser analyses sentences, after the model's annotators have seen them."""
 
     learns_from_predictions: ClassVar[bool] = False  # whether it trains on `Examples.for_parser`
+    takes_turns: ClassVar[bool] = False  # whether it reads `Examples.turns`; if not, it is given all sentences at once
 
     @classmethod
     @abstractmethod

@@ -19,7 +19,7 @@ _DATA = {
     "train": "other training data",
     "dev": "other dev data",
     "init": "another --init",
-    "teacher": "another --teacher or other --unlabelled text",
+    "teacher": "another --teacher or other --unlabelled text or --taught files",
     "lexicon": "another --lexicon",
 }
 

@@ -24,14 +24,13 @@ from dptk.runtime.errors import ConfigError, DataError
 from dptk.runtime.threads import ordered_map
 from dptk.systems.pipeline import Pipeline
 from dptk.systems.predictions import Extras, Prediction
-from dptk.systems.protocol import Translator
+from dptk.systems.protocol import SLOW_BATCH_WORDS, Translator
 from dptk.tagging.user_lexicon import UserLexicon
 from dptk.workflows.outputs import Output, render, render_translations
 from dptk.workflows.sharding import read_shard, shard_lines
 
 Result = TypeVar("Result")
 _KBEST_WORDS = 200_000  # in the lists that one thread holds at once
-_SLOW_WORDS = 12_000  # in the largest batch of a model that is not quick
 
 
 class ParseRequest(NamedTuple):
@@ -93,11 +92,12 @@ def _between_pauses(numbered: Iterator[tuple[Corpus, int]]) -> Iterator[Iterator
 def _in_working_sizes(model: Pipeline, extras: Extras, batches: Iterable[Corpus]) -> Iterator[Corpus]:
     """Cut the batches that are too large for one thread's memory, or for threads to share a slow model's work."""
     is_quick = model.system.is_quick and not (extras.forest or extras.trace)
+    most = SLOW_BATCH_WORDS if extras.asked else model.system.largest_batch
     for batch in batches:
         if extras.kbest:
-            yield from batch.batches(min(max(_KBEST_WORDS // extras.kbest, 1), _SLOW_WORDS)) or [batch]
+            yield from batch.batches(min(max(_KBEST_WORDS // extras.kbest, 1), most)) or [batch]
         else:
-            yield from [batch] if is_quick or batch.word_count <= _SLOW_WORDS else batch.batches(_SLOW_WORDS // 2)
+            yield from [batch] if is_quick or batch.word_count <= most else batch.batches(most // 2)
 
 
 def predict_stream(

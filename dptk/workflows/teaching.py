@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dptk.corpus.columns import constant
 from dptk.corpus.corpus import Column, Corpus
 from dptk.formats.options import Feed
 from dptk.formats.plain import TEXT, look_for_running_text
@@ -25,11 +24,10 @@ from dptk.runtime.cache_root import cache_root
 from dptk.runtime.console import counted, log, progress
 from dptk.runtime.errors import ConfigError, DataError
 from dptk.runtime.threads import ordered_map
-from dptk.systems.distillation import DistillationConfig
 from dptk.systems.model_file import ModelFile
 from dptk.systems.predictions import Extras, Words
 from dptk.systems.protocol import Parser
-from dptk.workflows.outputs import CONFIDENCE, render
+from dptk.workflows.outputs import render
 
 _PART_SENTENCES = 250
 _INPUT_COLUMNS = Column.FORM, Column.LEMMA, Column.UPOS, Column.XPOS, Column.FEATS
@@ -107,23 +105,3 @@ def annotate_texts(teaching: Teaching, reader: Reader, threads: int, needs_trees
     kept = f"{words - new_words:,} were kept from before, and all are in {folder}"
     log.info(f"the teacher annotated {counted(new_words, 'word')} in {time.perf_counter() - started:.1f} s; {kept}")
     return paths
-
-
-def _chosen(config: DistillationConfig, part: Corpus) -> bytes:
-    """Return the sentences that pass the filters, without the comments and MISC that training has no use for."""
-    names, ids = part.categories(Column.MISC)
-    confidences = np.array([float(name.partition(CONFIDENCE)[2] or 1) for name in names])[ids]
-    means = np.bincount(part.sentence_of_word, confidences, len(part)) / part.lengths
-    part = part.with_columns({Column.MISC: constant(part)})
-    kept = np.flatnonzero((part.lengths <= config.max_length) & (means >= config.min_confidence))
-    starts, ends = part.fields[part.bounds[kept], 0], part.fields[part.bounds[kept + 1] - 1, -1]
-    return b"".join(part.text[start:end].tobytes() + b"\n" for start, end in zip(starts, ends, strict=True))
-
-
-def write_lessons(config: DistillationConfig, paths: Sequence[Path], target: Path) -> None:
-    """Join the sentences that the student is to learn from in one file."""
-    with atomic_write(target) as stream:
-        for path in paths:
-            stream.write(path.read_bytes() if path.suffix == ".ptb" else _chosen(config, Reader().read([path])))
-        if not stream.tell():
-            raise ConfigError("none of the teacher's sentences is kept; change the keys of 'distillation'")

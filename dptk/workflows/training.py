@@ -23,9 +23,10 @@ from dptk.systems.protocol import Parser, TrainingJob
 from dptk.systems.recipe import recipe_of
 from dptk.systems.registry import model_class, system_config
 from dptk.tagging.user_lexicon import UserLexicon
+from dptk.workflows.lessons import write_lessons
 from dptk.workflows.origin import read_ahead
 from dptk.workflows.resuming import Destination, require_fold, require_free, train_fold, train_to_file
-from dptk.workflows.teaching import Teaching, annotate_texts, write_lessons
+from dptk.workflows.teaching import Teaching, annotate_texts
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,7 @@ class TrainRequest:
     unlabelled: Sequence[str] = ()
     unlabelled_from: str | None = None
     teacher_output: str | None = None
+    taught: Sequence[str] = ()
     lexicon: str | None = None
     force: bool = False
     resume: bool = False
@@ -59,6 +61,8 @@ class Training:
             raise ConfigError("--teacher and --unlabelled go together; give both or neither")
         if not request.teacher and (request.unlabelled_from or request.teacher_output):
             raise ConfigError("--unlabelled-from and --teacher-output are for distillation; give --teacher")
+        if request.teacher and request.taught:
+            raise ConfigError("--taught is a teacher's finished output; give either it or --teacher")
         self._request, self._settings = request, request.defaults | request.overrides
         self._start = ModelFile.read(request.init) if request.init else None
         if self._start:
@@ -67,10 +71,12 @@ class Training:
             self.config = system_config(self._settings)
         if not request.train:
             raise ConfigError("no training data; give --train FILE")
-        if (self._start or request.teacher or request.lexicon) and not issubclass(
+        if (self._start or request.teacher or request.taught or request.lexicon) and not issubclass(
             model_class(self.config.system), Parser
         ):
-            raise ConfigError(f"the system {self.config.system} takes none of --init, --teacher and --lexicon")
+            raise ConfigError(
+                f"the system {self.config.system} takes none of --init, --teacher, --taught and --lexicon"
+            )
 
     @contextmanager
     def _job(self) -> Iterator[tuple[TrainingJob, dict[str, str]]]:
@@ -87,13 +93,9 @@ class Training:
             entries = UserLexicon(read_lexicon(request.lexicon, job.reader.encoding))
             job, data["lexicon"] = job._replace(lexicon=entries), hashlib.sha256(entries.save().data).hexdigest()
         with ExitStack() as stack:
-            if request.teacher:
-                job.reader.read([*job.train, *job.dev])  # a fault in the treebank should not wait for the teacher
+            if request.teacher or request.taught:
                 scratch = Path(stack.enter_context(TemporaryDirectory(prefix="dptk-")))
-                teaching = Teaching(
-                    request.teacher, request.unlabelled, request.unlabelled_from, request.teacher_output
-                )
-                job, data["teacher"] = _with_teacher(self.config, job, teaching, scratch)
+                job, data["teacher"] = _with_teacher(self.config, job, request, scratch)
             yield job, data | recipe_of(self._settings)
 
     def in_memory(self) -> tuple[Pipeline, dict[str, str]]:
@@ -123,11 +125,17 @@ class Training:
         log.info(f"wrote {written} in {time.perf_counter() - started:.1f} s")
 
 
-def _with_teacher(config: Any, job: TrainingJob, teaching: Teaching, scratch: Path) -> tuple[TrainingJob, str]:
+def _with_teacher(config: Any, job: TrainingJob, request: TrainRequest, scratch: Path) -> tuple[TrainingJob, str]:
     system = model_class(config.system)
     if system.trains_on is not Kind.DEPENDENCIES and not cast(type[Parser], system).learns_from_predictions:
-        raise ConfigError(f"the system {config.system} cannot learn from a teacher; leave out --teacher")
-    paths = annotate_texts(teaching, job.reader, job.threads, needs_trees=not issubclass(system, NoParser))
-    write_lessons(config.distillation, paths, lessons := scratch / "teacher's output")
-    checksum = hashlib.sha256(" ".join(path.name for path in paths).encode()).hexdigest()
-    return job._replace(taught=[str(lessons)]), checksum
+        raise ConfigError(f"the system {config.system} cannot learn from a teacher; leave out --teacher and --taught")
+    job.reader.read([*job.train, *job.dev])  # a fault in the treebank should not wait for the teacher
+    needs_trees, parts = not issubclass(system, NoParser), []
+    if request.teacher:
+        teaching = Teaching(request.teacher, request.unlabelled, request.unlabelled_from, request.teacher_output)
+        parts = annotate_texts(teaching, job.reader, job.threads, needs_trees)
+    paths = [*map(str, parts), *request.taught]
+    portions, checksum = write_lessons(config.distillation, paths, scratch, needs_trees, is_own=bool(parts))
+    if parts:  # checkpoints know a teacher's work by the names of its parts
+        checksum = hashlib.sha256(" ".join(path.name for path in parts).encode()).hexdigest()
+    return job._replace(taught=portions), checksum

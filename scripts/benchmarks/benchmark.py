@@ -192,7 +192,7 @@ def main(
     workload = test_set(race, data, work, "prose" if text else "conllu")
     workload.enter(UDPIPE, peers.udpipe(data, work, text), copies=1)
     others = {UDPIPE: workload}
-    if not text and (command := peers.spacy(spacy)):
+    if command := peers.spacy(spacy, text):
         others.setdefault("spaCy", workload).enter("spaCy", command, copies=1)
     if not text and (command := peers.malt(malt, data, work)):
         others.setdefault("MaltParser", test_set(race, data, work, "conllx")).enter("MaltParser", command, copies=4)

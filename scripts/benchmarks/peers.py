@@ -19,11 +19,11 @@ def udpipe(data: Path, work: Path, from_text: bool = False) -> Command:
     return lambda source, target: [*peer, "parse", model, source, target, *["--text"] * from_text]
 
 
-def spacy(python: str) -> Command | None:
+def spacy(python: str, from_text: bool = False) -> Command | None:
     if subprocess.run([python, "-c", "import en_core_web_sm"], capture_output=True).returncode:
         print("spaCy is left out; it needs `python -m spacy download en_core_web_sm`", file=sys.stderr)
         return None
-    return lambda source, target: [python, _SCRIPTS / "spacy_peer.py", source, target]
+    return lambda source, target: [python, _SCRIPTS / "spacy_peer.py", source, target, *["--text"] * from_text]
 
 
 def malt(jar: Path | None, data: Path, work: Path) -> Command | None:

@@ -25,13 +25,14 @@ def test_every_system_survives_pickling(path):
 
 
 @pytest.mark.slow
-def test_spawned_processes_parse_with_the_same_settings_and_lexicon(model, neural_model, write):
+def test_spawned_processes_parse_with_the_same_settings_and_lexicon(model, neural_model, compact_model, write):
     lexicon = write("lexicon", "dog\tcanis\tNOUN\n")
     texts = ["The dog barked. It ran.", "We left."]
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         for own in (
             api.load(model, settings={"search.beam": 1}, lexicon=lexicon),
             api.load(neural_model, lexicon=lexicon),
+            api.load(compact_model, lexicon=lexicon),
         ):
             parsed = pool.map(own.parse, texts)
             assert parsed == list(map(own.parse, texts)) and parsed[0][0][1].lemma == "canis"

@@ -58,7 +58,7 @@ def test_all_skips_a_preset_whose_extra_is_missing(dptk, monkeypatch):
     monkeypatch.setattr(compiling, "_rehearse_system", rehearse)
     messages = dptk("compile", "--all").stderr
     assert "tagger: skipped (No module named 'heavy')" in messages
-    assert all((f"{name}: " in messages) != ("neural" in name) for name in preset_names())
+    assert all((f"{name}: " in messages) != ("neural" in name or "compact" in name) for name in preset_names())
     assert dptk("compile").stderr.count(": ready") == 3
 
 

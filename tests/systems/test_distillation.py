@@ -1,7 +1,7 @@
 """A student learns from gold trees and from a teacher's analysis of text, which is paid for once."""
 
 import pytest
-from support import DEV, ROOT, TEST, TRAIN, agreement
+from support import DEV, ROOT, TEST, TRAIN, agreement, conllu_text
 
 import dptk as api
 
@@ -69,3 +69,38 @@ def test_paragraphs_are_split_into_sentences(dptk, model, write, tmp_path):
     text = write("text", "The rain fell on the house. Then the wind came along. Nobody could sleep.\n")
     options = "--teacher", model, "--unlabelled", text, "--teacher-output", tmp_path / "taught", "-o", tmp_path / "m"
     assert "teacher: training on 3 sentences" in dptk("train", "fast", "--train", DEV, *options).stderr
+
+
+def test_a_teachers_shards_teach_as_the_teacher_does(dptk, model, teach, write, tmp_path):
+    teach()
+    for number in (1, 2):
+        texts = tmp_path / "a.txt", tmp_path / "b.txt"
+        dptk("parse", model, *texts, f"--shard={number}/2", "--confidence", "-o", tmp_path / f"part{number}")
+    train = "train", "fast", "--train", DEV, "-o", tmp_path / "other", "--taught"
+    dptk(*train, tmp_path / "part1", tmp_path / "part2")
+    assert dptk("parse", tmp_path / "other", TEST).stdout == dptk("parse", tmp_path / "student", TEST).stdout
+    assert "for text use --teacher" in dptk(*train, tmp_path / "a.txt", "--force", status=1).stderr
+    assert (
+        "with --confidence" in dptk(*train, TRAIN, "--force", "--set=distillation.min_confidence=0.5", status=1).stderr
+    )
+    assert "either it or --teacher" in teach("--taught", TRAIN, status=2)
+
+
+@pytest.mark.parametrize("preset", ["fast", "accurate", "top-down"])
+def test_every_portion_is_learnt_from(preset, write):
+    def sentences(label, noun):
+        return conllu_text([2, 0], [noun, "ran"], ["NOUN", "VERB"], [label, "root"]) * 100
+
+    taught = write("taught", sentences("obj", "zig") + sentences("nmod", "zag") + sentences("obl", "zog"))
+    student = api.train(preset, DEV, taught=taught, settings={"distillation.portion_words": 200, "train.epochs": 6})
+    parsed = student.parse([[(noun, "NOUN"), ("ran", "VERB")] for noun in ("zig", "zag", "zog")])
+    assert [sentence[0].deprel for sentence in parsed] == ["obj", "nmod", "obl"]
+
+
+def test_a_training_in_portions_is_resumed_exactly(dptk, tmp_path, interrupted):
+    train = "train", "fast", "--train", DEV, "--taught", TRAIN, "--set=distillation.portion_words=2500"
+    dptk(*train, "-o", tmp_path / "whole")
+    resume = *train, "--resume", "--checkpoint-interval=0", "-o", tmp_path / "resumed"
+    interrupted("dptk.labelling.labeller.LabelLearner.learn", 2, *resume)
+    assert "\nepoch 1/" not in dptk(*resume).stderr
+    assert (tmp_path / "resumed").read_bytes() == (tmp_path / "whole").read_bytes()

@@ -33,9 +33,9 @@ def test_new_words_tags_lemmas_and_labels_are_learnt_and_the_rest_is_kept(dptk, 
     assert analysis(dptk("parse", tmp_path / "adapted", stdin="gimme zloties!").stdout) == analysis(again.read_text())
 
 
-@pytest.mark.parametrize("name", ["fast-1", "ensemble-1", "mst-1", "tagger-1", "neural"])
+@pytest.mark.parametrize("name", ["fast-1", "ensemble-1", "mst-1", "tagger-1", "neural", "compact"])
 def test_other_models_learn_a_renamed_label_or_tag(dptk, request, write, tmp_path, name):
-    start = request.getfixturevalue("neural_model") if name == "neural" else ROOT / f"tests/released/{name}.model"
+    start = ROOT / f"tests/released/{name}.model" if "-" in name else request.getfixturevalue(f"{name}_model")
     place = 3 if name == "tagger-1" else 7
 
     def rename(_, row):

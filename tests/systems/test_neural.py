@@ -1,4 +1,4 @@
-"""The neural parser, as a user runs it."""
+"""The neural parser, as a user runs it. The first tests are of the compact parser too."""
 
 import json
 import shutil
@@ -22,24 +22,29 @@ def share_right(parsed, column):
     return np.mean([found == gold for found, gold in zip(*rows, strict=True)])
 
 
-def test_it_learns_trees_tags_and_lemmas(dptk, neural_model, tmp_path):
-    parsed = dptk("parse", neural_model, TEST, "--retag").stdout
+@pytest.fixture(params=["neural_model", "compact_model"])
+def network(request):
+    return request.getfixturevalue(request.param)
+
+
+def test_it_learns_trees_tags_and_lemmas(dptk, network, tmp_path):
+    parsed = dptk("parse", network, TEST, "--retag").stdout
     assert scores(dptk, parsed, tmp_path)["las"] > 55
     assert all(0.7 < share_right(parsed, column) < 1 for column in (2, 3, 4, 5))
     assert all(is_tree(heads) and heads.count(0) == 1 for heads in heads_of(parsed))
-    kept = dptk("parse", neural_model, TEST, "--threads", 2).stdout
+    kept = dptk("parse", network, TEST, "--threads", 2).stdout
     assert heads_of(kept) == heads_of(parsed) and share_right(kept, 3) == 1
 
 
-def test_a_saved_model_scores_on_dev_as_it_did_in_training(dptk, neural_model):
-    parsed, gold = heads_of(dptk("parse", neural_model, DEV).stdout), heads_of(DEV.read_text("utf-8"))
+def test_a_saved_model_scores_on_dev_as_it_did_in_training(dptk, network):
+    parsed, gold = heads_of(dptk("parse", network, DEV).stdout), heads_of(DEV.read_text("utf-8"))
     share = np.mean(np.concatenate(parsed) == np.concatenate(gold))
-    assert json.loads(dptk("info", neural_model, "--json").stdout)["dev"]["uas"] == pytest.approx(100 * share)
+    assert json.loads(dptk("info", network, "--json").stdout)["dev"]["uas"] == pytest.approx(100 * share)
 
 
 @pytest.mark.parametrize("decoder", ["mst", "eisner"])
-def test_lists_confidences_and_forests(dptk, neural_model, tmp_path, decoder):
-    parse = "parse", neural_model, TEST, f"--set=search.decoder={decoder}"
+def test_lists_confidences_and_forests(dptk, network, tmp_path, decoder):
+    parse = "parse", network, TEST, f"--set=search.decoder={decoder}"
     best = dptk(*parse).stdout
     listed = dptk(*parse, "--kbest", 3, "--confidence", "--forest", tmp_path / "forest").stdout
     blocks = listed.strip().split("\n\n")
@@ -53,41 +58,25 @@ def test_lists_confidences_and_forests(dptk, neural_model, tmp_path, decoder):
     assert oracle["uas"] > 100 * is_right.mean()
 
 
-def test_long_sentences_and_words_without_pieces_get_trees(dptk, neural_model):
+def test_long_sentences_and_words_without_pieces_get_trees(dptk, network):
     sentences = [["the", "dog", "saw"] * 40, ["\u200b", "\u0301", "[SEP]", "x" * 90, "dog"], ["\u200b"]]
     text = "".join(conllu_text([0] * len(words), words) for words in sentences)
     for flags in ([], ["--set=search.max_length=25", "--confidence"], ["--set=search.max_length=25", "--kbest=1"]):
-        parsed = dptk("parse", neural_model, *flags, stdin=text.encode()).stdout
+        parsed = dptk("parse", network, *flags, stdin=text.encode()).stdout
         assert [[row[1] for row in rows] for rows in rows_of(parsed)] == sentences
         assert all(is_tree(heads) and heads.count(0) == 1 for heads in heads_of(parsed))
 
 
-def test_threads_and_interruptions_do_not_change_the_model(dptk, encoder, tmp_path, monkeypatch):
-    from dptk.neural import encoder as encoding
-    from dptk.neural import learner
-
+def test_threads_and_interruptions_do_not_change_the_model(dptk, encoder, tmp_path, monkeypatch, interrupted):
     train = "train", "neural", "--train", DEV, f"--set=encoder.name={encoder}", *SMALL, "--set=train.epochs=3"
     monkeypatch.setattr("dptk.neural.vectors._BATCH_WORDS", 200)
     dptk(*train, "--threads=2", "-o", tmp_path / "whole")
 
-    def interrupt(owner, name, calls):
-        original, seen = getattr(owner, name), []
-
-        def failing(*arguments):
-            seen.append(name)
-            if len(seen) > calls:
-                raise KeyboardInterrupt
-            return original(*arguments)
-
-        with monkeypatch.context() as patch:
-            patch.setattr(owner, name, failing)
-            return dptk(*resume, status=130)
-
     resume = *train, "--threads=1", "--resume", "--checkpoint-interval=0", "-o", tmp_path / "resumed"
-    interrupt(encoding.Encoder, "__call__", 3)
+    interrupted("dptk.neural.encoder.Encoder.__call__", 3, *resume)
     (vectors,) = (tmp_path / "resumed.checkpoint").glob("*vectors*")
     vectors.write_bytes(vectors.read_bytes()[:-100])  # as after a kill in the middle of a write
-    assert "from the checkpoint" in interrupt(learner.NetworkLearner, "learn", 2).stderr
+    assert "from the checkpoint" in interrupted("dptk.neural.learner.NetworkLearner.learn", 2, *resume).stderr
     assert "epoch 1/3" not in dptk(*resume).stderr
     assert (tmp_path / "resumed").read_bytes() == (tmp_path / "whole").read_bytes()
     assert not (tmp_path / "resumed.checkpoint").exists()

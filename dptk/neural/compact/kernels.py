@@ -19,6 +19,7 @@ MAX_DISTANCE = 16
 DISTANCES = 2 * MAX_DISTANCE + 2
 LEAK = np.float32(0.1)
 EPSILON = 1e-5
+LANES = 8
 _FIXED_POINT = np.float32(4096)  # sums of integers are vectorised, and sums of floats are not
 _NONE, _HALF, _ONE, _TINY, _ROUNDED_ZERO, _LEVELS = np.float32([0, 0.5, 1, 1e-12, ZERO + 0.5, LEVELS])
 _TANH_LIMIT, _C15, _C105, _C420, _C945 = np.float32([3.64, 15, 105, 420, 945])
@@ -156,35 +157,32 @@ def activate_roles(roles: Floats, rounded: Bytes, steps: Floats) -> None:
 
 
 @helper
-def _score_word(query: Floats, word: int, heads: Floats, scores: Floats) -> None:
-    size = len(heads)
-    for head in range(len(scores)):
-        scores[head] = query[size + distance_class(word, head)]
-    for j in range(size):
-        weight = query[j]
-        for head in range(len(scores)):
-            scores[head] += weight * heads[j, head]
-
-
-@helper
-def _score_sentence(roles: Floats, queries: Floats, heads: Floats, arcs: Floats) -> None:
-    count, size = len(roles), len(heads)
+def _score_sentence(roles: Floats, queries: Floats, scratch: Floats, arcs: Floats) -> None:
+    count, size, sums = len(roles), len(scratch) - 1, scratch[-1]
     for head in range(count):
         for j in range(size):
-            heads[j, head] = roles[head, size + j]
+            scratch[j, head] = roles[head, size + j]
+    padded = (count + LANES - 1) // LANES * LANES  # so that the loop over heads is all in whole vectors
     for word in range(1, count):
-        _score_word(queries[word], word, heads, arcs[(word - 1) * count : word * count])
+        for head in range(count):
+            sums[head] = queries[word, size + distance_class(word, head)]
+        for j in range(size):
+            weight = queries[word, j]
+            for head in range(padded):
+                sums[head] += weight * scratch[j, head]
+        for head in range(count):
+            arcs[(word - 1) * count + head] = sums[head]
 
 
 @kernel
-def score_arcs(starts: Ints, roles: Floats, queries: Floats, places: Longs, heads: Floats, arcs: Floats) -> None:
-    """Write each sentence's scores at its place in `arcs`. `heads[unit, position]` is scratch space.
+def score_arcs(starts: Ints, roles: Floats, queries: Floats, places: Longs, scratch: Floats, arcs: Floats) -> None:
+    """Write each sentence's scores at its place in `arcs`. `scratch` has a row for each unit of a role, and one more.
 
     An arc scores its dependent's query times its head's second role, plus the query's entry for its distance.
     """
     for sentence in range(len(places)):
         start, end = starts[sentence], starts[sentence + 1]
-        _score_sentence(roles[start:end], queries[start:end], heads, arcs[places[sentence] :])
+        _score_sentence(roles[start:end], queries[start:end], scratch, arcs[places[sentence] :])
 
 
 @helper

@@ -78,10 +78,13 @@ class Trainee:
 
 
 class CompactLearner:
-    def __init__(self, trainee: Trainee, corpus: Corpus, targets: Targets, config: CompactTraining, seed: int) -> None:
+    def __init__(
+        self, trainee: Trainee, corpus: Corpus, targets: Targets, config: CompactTraining, words: int, seed: int
+    ) -> None:
+        """`words` is the size of an epoch, which must be the same for all learners of one trainee."""
         keep_freed_memory()
         self._trainee, self._targets, self._config, self._seed = trainee, targets, config, seed
-        epochs, words = config.epoch_count(corpus.word_count), corpus.word_count
+        epochs = config.epoch_count(words)
         self._noise = min(max(epochs / _FULL_NOISE_EPOCHS, _LEAST_NOISE), 1)
         self._batch_words = min(config.batch_words, max(words // _MIN_UPDATES_PER_EPOCH, _MIN_BATCH_WORDS))
         schedule = Schedule(config.learning_rate, config.weight_decay, words * epochs, _DECAYS, _MAX_GRADIENT)

@@ -12,13 +12,13 @@ from dptk.corpus.trees import NONE
 from dptk.graph.scores import Classes, Scores, arc_starts
 from dptk.neural.compact import kernels
 from dptk.neural.compact.config import CompactShape
-from dptk.neural.compact.kernels import DISTANCES, LEVELS, OUTPUT_STEP, STEP, ZERO, Group
+from dptk.neural.compact.kernels import DISTANCES, LANES, LEVELS, OUTPUT_STEP, STEP, ZERO, Group
 from dptk.neural.compact.words import Types, Vocabulary
 from dptk.neural.products import Matrix, Products
 from dptk.runtime.arrays import Bytes, Floats, Ints, Longs, offsets_of, ranges
 
 EMBEDDING_SCALE, SKIP_SCALE, LABEL_SHIFT = 4, 0.15, 0.1
-_GROUP_SENTENCES, _GROUP_ROWS = 128, 3000  # enough for fast products, and few enough for the processor's cache
+_GROUP_SENTENCES, _GROUP_ROWS = 256, 6000  # enough for fast products, and few enough for the processor's cache
 _DIRECTIONS = "rightwards", "leftwards"
 
 
@@ -145,7 +145,7 @@ class CompactRunner:
         (roles,) = self._roles(group.inputs)
         rounded, steps = np.empty((len(roles), role), np.uint8), np.empty(len(roles), np.float32)
         kernels.activate_roles(roles, rounded, steps)
-        scratch = np.empty((role, group.starts[1]), np.float32)
+        scratch = np.zeros((role + 1, group.starts[1] + LANES), np.float32)
         kernels.score_arcs(group.starts, roles, self._query(rounded, steps), arc_places, scratch, arcs)
         return tags, roles[:, 2 * role :]
 

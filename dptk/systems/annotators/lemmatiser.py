@@ -1,6 +1,7 @@
 """This module makes the lemmatiser a stage of a model."""
 
 from collections.abc import Collection, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -56,8 +57,8 @@ class LemmatiserStage(Annotator):
         """Give the copy with predicted tags the lemmas that were predicted for it during training."""
         dev = examples.dev if examples.keeps_gold else self.lemmatiser.complete(examples.dev, retag=True)
         predicted, self._predicted = self._predicted, None
-        taught = examples.taught and self.lemmatiser.complete(examples.taught, retag=True)
-        return examples._replace(predicted=predicted, dev=dev, taught=taught)
+        examples = examples.with_taught_changed(partial(self.lemmatiser.complete, retag=True))
+        return examples._replace(predicted=predicted, dev=dev)
 
     def annotate(self, corpus: Corpus) -> Corpus:
         return self.lemmatiser.complete(corpus)

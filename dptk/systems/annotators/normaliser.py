@@ -67,10 +67,9 @@ class NormaliserStage(Annotator):
 
     def respell(self, examples: Examples) -> Examples:
         gold, dev = self.annotate(examples.gold), self.annotate(examples.dev)
-        return examples._replace(
+        return examples.with_taught_changed(self.annotate)._replace(
             gold=gold,
             dev=dev,
-            taught=examples.taught and self.annotate(examples.taught),
             trees=_respelt_trees(examples.trees, examples.gold, gold),
             dev_trees=_respelt_trees(examples.dev_trees, examples.dev, dev),
         )

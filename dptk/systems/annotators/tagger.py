@@ -10,7 +10,7 @@ from pydantic import Field
 from dptk.corpus.corpus import Column, Corpus
 from dptk.features.weights import Tensors
 from dptk.runtime.arrays import Longs
-from dptk.systems.protocol import Annotator, Examples
+from dptk.systems.protocol import Annotator, Examples, changed
 from dptk.tagging.missing_tags import with_missing_tags, with_tags_of
 from dptk.tagging.tagger import Tagger, TaggerConfig, has_tags, jackknifed_tags
 from dptk.tagging.user_lexicon import UserLexicon
@@ -94,7 +94,8 @@ class TaggerStage(Annotator):
         predicted = jackknifed_tags(self.config, lessons, seed, examples.threads, self._start)
         if examples.taught:
             predicted, taught = _parts(predicted.select(np.unique(order, return_index=True)[1]), len(examples.gold))
-            examples = examples._replace(taught=taught)
+            more = changed(examples.more_taught, partial(self.tagger.complete, retag=True))  # which it has not learnt
+            examples = examples._replace(taught=taught, more_taught=more)
         return examples._replace(predicted=predicted, keeps_gold=self.config.gold_copy)
 
     def annotate(self, corpus: Corpus) -> Corpus:

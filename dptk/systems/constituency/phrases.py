@@ -176,6 +176,10 @@ class PhraseModel(Parser):
         return self.parser.is_quick
 
     @property
+    def largest_batch(self) -> int:
+        return self.parser.largest_batch
+
+    @property
     def longest_whole(self) -> int:
         return self.parser.longest_whole
 

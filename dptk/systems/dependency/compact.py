@@ -24,6 +24,7 @@ from dptk.systems.dependency.scorer import Lessons, Scorer
 if TYPE_CHECKING:
     from dptk.neural.compact.learner import Trainee
 
+_BATCH_FLOATS = 24_000_000
 _SAME_LANGUAGE = 0.7  # further sentences are in the model's own language if it knows this share of their words
 
 
@@ -47,6 +48,7 @@ class CompactScorer(Scorer):
     tag_columns = Column.UPOS, Column.XPOS, Column.FEATS
     chunk_words = 50_000  # so that each batch can have sentences of nearly one length
     _trainee: "Trainee"
+    _plan: tuple[int, int] | None = None  # the number of epochs, and about how many words each has
     _weights: Weights
     _runner: CompactRunner
 
@@ -93,8 +95,12 @@ class CompactScorer(Scorer):
     def learner(self, lessons: Lessons) -> tuple[Learner, int]:
         from dptk.neural.compact.learner import CompactLearner
 
-        learner = CompactLearner(self._trainee, lessons.corpus, lessons.targets, self._train, self._config.seed)
-        return learner, self._train.epoch_count(lessons.corpus.word_count)
+        if not self._plan:  # the first portion settles it for all
+            words = lessons.corpus.word_count
+            self._plan = max(self._train.epoch_count(words), lessons.portions), words
+        epochs, words = self._plan
+        train = self._train.model_copy(update={"epochs": epochs})
+        return CompactLearner(self._trainee, lessons.corpus, lessons.targets, train, words, self._config.seed), epochs
 
     def _use(self, weights: Weights) -> None:
         self._weights = weights
@@ -128,3 +134,9 @@ class CompactScorer(Scorer):
 class CompactModel(ScoredModel):
     config_class = CompactConfig
     scorer_class = CompactScorer
+    takes_turns = True
+
+    @property
+    def largest_batch(self) -> int:
+        """Return as many words as memory allows, since a large batch has many sentences of each length."""
+        return _BATCH_FLOATS // (sum(map(len, self.tagset.values.values())) + 4 * self.config.network.role_size)

@@ -23,7 +23,7 @@ from dptk.systems.dependency.parser import BATCH_WORDS, DependencyParser, Parse,
 from dptk.systems.dependency.search import warn_if_uncalibrated
 from dptk.systems.dependency.treebanks import TreeConfig
 from dptk.systems.predictions import Dependencies, Extras, Prediction
-from dptk.systems.protocol import Examples
+from dptk.systems.protocol import Examples, changed
 from dptk.systems.registry import config_schema, model_class, system_config
 from dptk.tagging.user_lexicon import UserLexicon
 
@@ -96,15 +96,19 @@ def _for_each_member(
     config: EnsembleConfig, examples: Examples, train: Callable[[str, Any, SystemConfig, Examples], Any]
 ) -> list[Any]:
     """Call `train` side by side with each member's name, class, config and examples."""
-    shared = Examples(examples.for_parser, examples.dev, max(examples.threads // len(config.members), 1))
+    shared = examples.joined()._replace(threads=max(examples.threads // len(config.members), 1))
 
     def train_member(name: str) -> object:
         kind, own = _member(config, name)
-        seen = shared if kind.learns_from_predictions else shared._replace(gold=examples.gold)
-        if config.members[name].mirrored:
-            seen = seen._replace(gold=mirrored(seen.gold), dev=mirrored(seen.dev))
+        facing = mirrored if config.members[name].mirrored else lambda corpus: corpus
+
+        def prepared(gold: Corpus) -> Corpus:
+            return kind.prepare(own, Examples(facing(gold), shared.dev)).gold
+
+        seen = shared if kind.learns_from_predictions else shared._replace(gold=examples.gold, turns=())
         with messages_from(name):
-            return train(name, kind, own, kind.prepare(own, seen))
+            seen = seen._replace(gold=prepared(seen.gold), dev=facing(seen.dev), turns=changed(seen.turns, prepared))
+            return train(name, kind, own, seen if kind.takes_turns else seen.whole())
 
     return list(side_by_side("member", train_member, list(config.members), examples.threads))
 
@@ -117,7 +121,7 @@ def _keeping_heads(member: DependencyParser, corpus: Corpus) -> Parse:
 class EnsembleModel(DependencyParser):
     config_class = EnsembleConfig
     parse_time_keys = ("search",)
-    learns_from_predictions = True
+    learns_from_predictions = takes_turns = True
 
     def __init__(self, config: EnsembleConfig, members: Sequence[Any], facts: Mapping[str, Any]) -> None:
         self.config, self.facts = config, dict(facts)

@@ -2,7 +2,7 @@
 
 import hashlib
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -23,6 +23,7 @@ class TrainingData(NamedTuple):
     heads: Ints  # the trees to learn: the corpus's own, or for a projective parser the lifted ones
     dev: Sequence[Corpus]  # in batches
     threads: int
+    turns: Sequence[Callable[[], Corpus]] = ()  # these take the place of `corpus` in turn, an epoch each
 
 
 class HeadFinder(ABC):

@@ -1,8 +1,9 @@
 """Most dependency parsers have two parts: a head finder builds the trees, and the labeller labels them."""
 
 from abc import abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from copy import copy
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -19,7 +20,7 @@ from dptk.forest.batch import Forests
 from dptk.labelling.inventory import Inventory
 from dptk.labelling.labeller import LabelConfig, LabelLearner, Labeller
 from dptk.learning.config import TrainConfig
-from dptk.learning.loop import run_epochs
+from dptk.learning.loop import Learner, run_epochs
 from dptk.runtime.arrays import Doubles, Flags, Floats, Ints, Longs
 from dptk.systems.dependency.finders import HeadFinder, TrainingData
 from dptk.systems.dependency.parser import BATCH_WORDS, Parse, TreeParserConfig, attachment_scores
@@ -76,7 +77,7 @@ class DependencyModel(SearchingParser):
 
     config_class: ClassVar[type[SystemConfig]] = DependencyConfig
     parse_time_keys: ClassVar[tuple[str, ...]] = ("search",)
-    learns_from_predictions = True
+    learns_from_predictions = takes_turns = True
     facts: Facts
     label_weights: Table
 
@@ -107,13 +108,18 @@ class DependencyModel(SearchingParser):
 
     @classmethod
     def training_data(cls, examples: Examples) -> TrainingData:
-        corpus = examples.for_parser
-        return TrainingData(corpus, cls.heads_to_learn(corpus), examples.dev.batches(BATCH_WORDS), examples.threads)
+        own = examples.joined()
+        return TrainingData(
+            own.gold, cls.heads_to_learn(own.gold), own.dev.batches(BATCH_WORDS), own.threads, own.turns
+        )
 
     @classmethod
     def untrained(cls, config: Any, examples: Examples) -> tuple[Any, TrainingData]:
         data = cls.training_data(examples)
-        return cls(config, Facts.of(data.corpus, data.heads, config.labels.avoid_clashes)), data
+        model = cls(config, Facts.of(data.corpus, data.heads, config.labels.avoid_clashes))
+        if data.turns and not model.can_adapt:  # its learners could not go on with a further portion
+            return cls.untrained(config, examples.whole())
+        return model, data
 
     @classmethod
     def train_as_member(cls, config: Any, examples: Examples) -> "DependencyModel":
@@ -160,17 +166,24 @@ class DependencyModel(SearchingParser):
             self.finder.weights, self.label_weights = weights
             return attachment_scores(data.dev, data.threads, lambda c: self.label(c, self.finder.parse(c)))
 
-        start = getattr(self, "label_weights", None)
+        def new_learners(own: TrainingData) -> list[Learner]:
+            start = getattr(self, "label_weights", None)
+            heads = self.finder.new_learner(own)
+            return [heads, LabelLearner(self.labeller, own.corpus, own.heads, self.config.seed, start)]
+
+        def turn(read: Callable[[], Corpus]) -> tuple[list[Learner], Ints]:
+            self.finder.weights, self.label_weights = (learner.snapshot() for learner in learners)  # as for `--init`
+            corpus = read()
+            return new_learners(data._replace(corpus=corpus, heads=self.heads_to_learn(corpus))), corpus.lengths
+
         (self.finder.weights, self.label_weights), epoch, scores = run_epochs(
-            [
-                self.finder.new_learner(data),
-                LabelLearner(self.labeller, data.corpus, data.heads, self.config.seed, start),
-            ],
+            learners := new_learners(data),
             data.corpus.lengths,
             evaluate if data.dev else None,
             epochs=self.config.train.epochs,
             seed=self.config.seed,
             threads=data.threads,
+            turns=[partial(turn, read) for read in data.turns],
         )
         self.note(epoch=epoch, dev=dict(scores), first_stage=self.finder.fingerprint(), **self.finder.facts())
 

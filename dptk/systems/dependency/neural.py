@@ -81,7 +81,7 @@ class NeuralScorer(Scorer):
         from dptk.neural.network import Inputs
         from dptk.neural.vectors import encode_to_file
 
-        corpus, targets, dev, threads = lessons
+        corpus, targets, dev, threads, _ = lessons
         vectors = encode_to_file(self.encoder, corpus, "training", threads)
         dev_vectors = encode_to_file(self.encoder, Corpus.join(dev), "dev", threads)
         self._encoded = dict(zip(dev, np.split(dev_vectors, np.cumsum([b.word_count for b in dev])), strict=False))

@@ -195,7 +195,7 @@ class StackedModel(RerankingModel, ShiftReduceModel):
     @classmethod
     def untrained(cls, config: StackedSystemConfig, examples: Examples) -> tuple[Any, TrainingData]:
         if config.rerank.copies_together:
-            corpus = examples.for_parser
+            corpus = examples.whole().gold
             order = np.lexsort((corpus.lines[corpus.bounds[:-1]], corpus.source_ids))
             examples = Examples(corpus.select(order), examples.dev, examples.threads)
         return super().untrained(config, examples)

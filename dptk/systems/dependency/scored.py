@@ -1,7 +1,8 @@
 """In these parsers a scorer, such as a neural network, scores every arc, and the search then finds the best tree."""
 
 import hashlib
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
 from typing import Any, ClassVar, Literal
 
 from pydantic import Field
@@ -20,7 +21,7 @@ from dptk.graph.scores import Classes, Scores, Targets
 from dptk.graph.search import TreeClass
 from dptk.labelling.clashes import Clashes
 from dptk.labelling.inventory import Inventory
-from dptk.learning.loop import run_epochs
+from dptk.learning.loop import Learner, run_epochs
 from dptk.neural.columns import Tagset
 from dptk.runtime.arrays import Floats, Ints, byte_array
 from dptk.runtime.threads import ordered_map
@@ -103,9 +104,9 @@ class ScoredModel(SearchingParser):
             single_root=is_single_rooted(gold),
             inventory=Inventory.learn(gold, gold.heads, avoids_clashes=True),
         )
-        tagset, tags = Tagset.learn(gold, cls.scorer_class.tag_columns)
+        tagset = Tagset.learn(gold, cls.scorer_class.tag_columns)
         model = cls(config, facts, tagset, cls.scorer_class.new(config, _classes(facts, tagset), gold))
-        model._fit(examples, tags)
+        model._fit(examples)
         return model
 
     @property
@@ -116,21 +117,28 @@ class ScoredModel(SearchingParser):
         gold = examples.gold
         self.extend_inventory(gold, gold.heads)
         self._clashes = Clashes(self.facts.inventory.clashes, self.facts.inventory.labels)
-        self.tagset, tags = Tagset.learn(gold, self.scorer.tag_columns, self.tagset)
+        self.tagset = Tagset.learn(gold, self.scorer.tag_columns, self.tagset)
         self.scorer = self.scorer.grown(self.config, _classes(self.facts, self.tagset), gold)
-        self._fit(examples, tags)
+        self._fit(examples)
 
-    def _fit(self, examples: Examples, tags: Sequence[Ints]) -> None:
+    def _fit(self, examples: Examples) -> None:
         gold, threads = examples.gold, examples.threads
         dev = {batch: self._pieces(batch) for batch in examples.dev.batches(BATCH_WORDS)}
-        targets = Targets(gold.heads, self.facts.inventory.label_ids(gold, gold.heads), tags)
-        learner, epochs = self.scorer.learner(Lessons(gold, targets, list(dev.values()), threads))
+
+        def lessons(corpus: Corpus) -> Lessons:
+            labels = self.facts.inventory.label_ids(corpus, corpus.heads)
+            targets = Targets(corpus.heads, labels, self.tagset.classes(corpus))
+            return Lessons(corpus, targets, list(dev.values()), threads, len(examples.turns) + 1)
+
+        def turn(read: Callable[[], Corpus]) -> tuple[list[Learner], Ints]:
+            return [self.scorer.learner(lessons(corpus := read()))[0]], corpus.lengths
 
         def evaluate(weights: Sequence[Floats]) -> dict[str, float]:
             self.scorer.adopt(weights[0])
             counts = list(ordered_map(lambda batch: self._count_right(batch, dev[batch]), dev, threads))
             return {name: 100 * sum(part[name] for part in counts) / examples.dev.word_count for name in counts[0]}
 
+        learner, epochs = self.scorer.learner(lessons(gold))
         (weights,), epoch, scores = run_epochs(
             [learner],
             gold.lengths,
@@ -139,6 +147,7 @@ class ScoredModel(SearchingParser):
             seed=self.config.seed,
             threads=1,
             chunk_words=self.scorer.chunk_words,
+            turns=[partial(turn, read) for read in examples.turns],
         )
         self.scorer.adopt(weights)
         self.note(epoch=epoch, dev=dict(scores), first_stage=hashlib.sha256(weights.data).hexdigest()[:16])

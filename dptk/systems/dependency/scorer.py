@@ -18,6 +18,7 @@ class Lessons(NamedTuple):
     targets: Targets
     dev: Sequence[Corpus]  # the batches that it will be asked to score after each epoch
     threads: int
+    portions: int = 1  # how many sets of sentences like these take turns
 
 
 class Scorer(ABC):
