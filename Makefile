@@ -29,7 +29,7 @@ test-hub: $(VENV)/.installed-test
 test-oldest: $(VENV)/.installed-lint  ## The quick tests, on the oldest version of each declared library
 	$(PYTHON) -m venv --clear build/oldest
 	$(BIN)/python scripts/tools/oldest_versions.py > build/oldest/constraints.txt
-	build/oldest/bin/python -m pip install --quiet --constraint build/oldest/constraints.txt --editable ".[test-tools,cluster,mt,neural,plot]"
+	build/oldest/bin/python -m pip install --quiet --constraint build/oldest/constraints.txt --editable ".[test-tools,cluster,mt,neural,plot,server]"
 	DPTK_BACKEND=numba build/oldest/bin/pytest -q --numprocesses 2 --dist loadfile -m "not slow and not hub"
 
 lint: $(VENV)/.installed-lint
@@ -42,6 +42,7 @@ install: $(VENV)/.installed
 
 benchmark: $(VENV)/.installed-benchmark  ## make benchmark DATA=folder [SYSTEMS="preset ..."] [OPTIONS="--malt JAR"]
 	$(BIN)/python scripts/benchmarks/benchmark.py "$(DATA)" $(SYSTEMS) $(OPTIONS)
+	$(BIN)/python scripts/benchmarks/benchmark_documents.py "$(DATA)"
 
 clean:
 	rm -rf build dist

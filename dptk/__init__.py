@@ -8,7 +8,7 @@ from dptk.runtime.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from dptk.api.models import Model, evaluate, load, train
-    from dptk.api.sentences import Sentence, Word
+    from dptk.api.sentences import Sentence, Span, Word
     from dptk.api.treebank import Treebank, read
 
 __all__ = [
@@ -17,6 +17,7 @@ __all__ = [
     "DptkError",
     "Model",
     "Sentence",
+    "Span",
     "Treebank",
     "Word",
     "evaluate",
@@ -30,8 +31,14 @@ def __getattr__(name: str) -> Any:
     """Import the API on first use, so that `dptk --help` does not wait for numba."""
     if name not in __all__:
         raise AttributeError(f"module 'dptk' has no attribute '{name}'")
-    module = {"Treebank": "treebank", "read": "treebank", "Sentence": "sentences", "Word": "sentences"}.get(name)
-    return getattr(import_module(f"dptk.api.{module or 'models'}"), name)
+    module = (
+        "sentences"
+        if name in ("Sentence", "Span", "Word")
+        else "treebank"
+        if name in ("Treebank", "read")
+        else "models"
+    )
+    return getattr(import_module(f"dptk.api.{module}"), name)
 
 
 def __dir__() -> list[str]:

@@ -26,3 +26,10 @@ def run_script(script, folder, status=0, **environment):
     )
     assert result.returncode == status, result.stdout
     return result.stdout
+
+
+def run_python(page):
+    """Run a page's Python examples as one program, and return what the page says that they print."""
+    blocks = code_blocks(page)
+    exec("".join(code for language, code in blocks if language == "python"), {"__name__": "example"})
+    return "".join(code for language, code in blocks if language == "text")

@@ -1,7 +1,6 @@
 """This module lets the API take treebanks in memory, paths and treebank names where the commands take files."""
 
 import os
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -12,6 +11,7 @@ from dptk.api.treebank import FilePath, Treebank
 from dptk.config.settings import Settings
 from dptk.corpus.corpus import Corpus
 from dptk.formats.options import Feed
+from dptk.formats.prose.documents import NOT_TEXT
 from dptk.formats.reading import Reader
 from dptk.runtime.errors import ConfigError, DataError
 from dptk.ud.names import resolve_treebank
@@ -47,7 +47,7 @@ def as_settings(values: Mapping[str, Any] | None) -> Settings:
 
 def read_string(reader: Reader, text: str, feed: Feed) -> Iterator[Corpus]:
     """Read a string as running text."""
-    if fault := re.search("[\0\ud800-\udfff]", text):
+    if fault := NOT_TEXT.search(text):
         cause = f"character {fault.start()} is U+{ord(fault[0]):04X}, which is not text; remove it"
         raise DataError(cause, f"<string>:{text.count(chr(10), 0, fault.start()) + 1}")
     return reader.holding_text("<string>", text, "prose").stream(["<string>"], feed)

@@ -2,19 +2,22 @@
 
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from dptk.api.inputs import Data, Sentences, as_paths, as_settings, as_treebank, read_string
+from dptk.api.results import TEXTS, Texts, pieces_by_text, treebank_of, whole_piece
 from dptk.api.treebank import FilePath, Treebank
 from dptk.config.options import is_option
 from dptk.config.settings import Settings, dotted
-from dptk.corpus.corpus import Corpus
 from dptk.formats.conll.enhanced import with_graphs_marked
 from dptk.formats.names import DEFAULT_HEAD_RULES
 from dptk.formats.options import Feed
+from dptk.formats.prose.format import PROSE, warn_without_tokeniser
+from dptk.formats.prose.reader import BATCH_CHARACTERS
 from dptk.formats.reading import Reader
+from dptk.formats.record import Source
 from dptk.formats.translation.lines import Line, line_batches
 from dptk.runtime.atomic import is_special
 from dptk.runtime.errors import ConfigError
@@ -24,11 +27,12 @@ from dptk.scoring.names import CONVENTIONS
 from dptk.scoring.report import Report
 from dptk.systems.model_file import ModelFile, model_content, save_model
 from dptk.systems.pipeline import Pipeline
-from dptk.systems.predictions import Extras, Phrases
+from dptk.systems.predictions import Extras
 from dptk.systems.protocol import Translator
-from dptk.workflows.outputs import annotated
 from dptk.workflows.parsing import ParseRequest, predict_stream, with_lexicon
 from dptk.workflows.training import Training, TrainRequest
+
+_LONGEST_LIST = 10_000
 
 
 class Model:
@@ -47,23 +51,49 @@ class Model:
         return self._model.config.model_dump(mode="json")
 
     def parse(
-        self, sentences: str | Sentences, *, retag: bool = False, keep_heads: bool = False, threads: int | None = None
+        self,
+        sentences: str | Sentences,
+        *,
+        retag: bool = False,
+        keep_heads: bool = False,
+        confidence: bool = False,
+        kbest: int | None = None,
+        until: str | None = None,
+        threads: int | None = None,
     ) -> Treebank:
-        """Parse a string of running text, a treebank, or a list of sentences.
+        """Parse a string of running text, a treebank, or a list of sentences. The options are those of the command.
 
         A sentence in a list is a `conllu.TokenList`, an `nltk.Tree`, a list of words, or a list of (word, tag) pairs.
-        With `keep_heads`, the heads and labels that the sentences have are kept, and only the others are predicted.
         """
+        model = self._model.stopping_after(until)
         if isinstance(sentences, str):
-            batches = read_string(self._reader, sentences, Feed(self._model.tokeniser))
+            batches = read_string(self._reader, sentences, Feed(model.tokeniser))
+            threads = 1 if len(sentences) < BATCH_CHARACTERS and model.system.is_quick else threads
         else:
             batches = with_graphs_marked(as_treebank(sentences)._batches())
-        request = ParseRequest(Extras(keep_heads=keep_heads), retag, threads or available_cpus())
-        found: list[Any] = list(predict_stream(self._model, batches, lambda prediction, _: prediction, request))
-        if any(isinstance(part, Phrases) for part in found):
-            tokenised = Corpus.join([part.corpus for part in found]) if isinstance(sentences, str) else None
-            return Treebank._of_trees((trees[0][0] for part in found for trees in part.lists), tokenised)
-        return Treebank._of_corpus(Corpus.join(list(map(annotated, found))))
+        request = _request(Extras(kbest, confidence, keep_heads=keep_heads), retag, threads)
+        return treebank_of(list(predict_stream(model, batches, whole_piece, request)), model.makes_phrases)
+
+    def pipe(
+        self,
+        texts: Iterable[str] | Iterable[tuple[Any, str]],
+        *,
+        confidence: bool = False,
+        kbest: int | None = None,
+        until: str | None = None,
+        threads: int | None = None,
+    ) -> Iterator[Treebank]:
+        """Yield, in order, what `parse` returns for each text. For an (id, text) pair, the result has that `id`.
+
+        The texts are read as they are needed, and parsed in batches, which is much faster than a loop over `parse`.
+        """
+        if isinstance(texts, str | bytes | Mapping) or hasattr(texts, "columns"):
+            raise ConfigError(f"pipe takes texts or (id, text) pairs, not one {type(texts).__name__}; give a list")
+        model, given = self._model.stopping_after(until), Texts(texts)
+        source = Source(TEXTS, PROSE, iter(()), self._reader, Feed(model.tokeniser))
+        warn_without_tokeniser(source)
+        request = _request(Extras(kbest, confidence), False, threads)
+        return given.results(predict_stream(model, given.batches(source), pieces_by_text, request), model.makes_phrases)
 
     def translate(self, lines: Iterable[str], *, threads: int | None = None) -> list[str]:
         """Return a line of tokens for each line of tokens. This is for `hiero` and `itg-reorder`."""
@@ -77,6 +107,12 @@ class Model:
 
     def save(self, path: FilePath) -> None:
         save_model(self._model, os.fspath(path), self._data)
+
+
+def _request(extras: Extras, retag: bool, threads: int | None) -> ParseRequest:
+    if extras.kbest is not None and not 1 <= extras.kbest <= _LONGEST_LIST:
+        raise ConfigError(f"kbest is {extras.kbest}; give a number from 1 to {_LONGEST_LIST:,}")
+    return ParseRequest(extras, retag, threads or available_cpus())
 
 
 def _model_of(header: dict[str, Any], tensors: Any) -> Model:
@@ -159,7 +195,7 @@ def train(
 
 
 def load(path: FilePath, *, settings: Mapping[str, Any] | None = None, lexicon: FilePath | None = None) -> Model:
-    """Open a model file. `settings` may change the keys that training does not fix."""
+    """Open a model file, or a stored model such as `en`. `settings` may change keys that training does not fix."""
     file = ModelFile.read(os.fspath(path))
     model = with_lexicon(file.load(overrides=as_settings(settings)), _path(lexicon))
     return Model(model, file.header.get("data"))

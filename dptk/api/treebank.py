@@ -9,6 +9,7 @@ from typing import Any, Literal
 
 import conllu
 
+from dptk.api.exports import data_frame, spacy_doc
 from dptk.api.sentences import Sentence, as_html, sentence_of
 from dptk.corpus.constituents import Tree
 from dptk.corpus.corpus import Corpus
@@ -17,7 +18,7 @@ from dptk.drawing.dependency_figures import dependency_figures
 from dptk.drawing.figure import Figure
 from dptk.files.sink import open_output
 from dptk.formats.conll.dialects import UNIVERSAL_TAGS
-from dptk.formats.conll.surface import surfaces
+from dptk.formats.conll.surface import surface_of
 from dptk.formats.names import DEFAULT_HEAD_RULES
 from dptk.formats.ptb import escaped, write_trees
 from dptk.formats.reading import Reader
@@ -43,18 +44,7 @@ class Treebank:
 
     text: str = field(repr=False)
     format: Literal["conllu", "ptb"] = "conllu"
-
-    @staticmethod
-    def _of_corpus(corpus: Corpus) -> "Treebank":
-        treebank = Treebank(corpus.text.tobytes().decode())
-        vars(treebank)["_corpus"] = corpus  # so that the text need not be read again
-        return treebank
-
-    @staticmethod
-    def _of_trees(trees: Iterable[Tree], tokenised: Corpus | None = None) -> "Treebank":
-        treebank = Treebank(write_trees(trees).decode(), "ptb")
-        vars(treebank)["_tokenised"] = tokenised  # brackets have no place for offsets
-        return treebank
+    id: Any = field(default=None, compare=False)  # what came with its text to `Model.pipe`
 
     def _source(self) -> Source:
         return next(Reader().holding_text(_NAME, self.text, self.format).sources([_NAME]))
@@ -63,16 +53,28 @@ class Treebank:
     def _corpus(self) -> Corpus:
         return Corpus.join(list(self._source().batches()))
 
+    @cached_property
+    def _rows(self) -> str:
+        """Return the sentences as tidy CoNLL-U. A model's result has them from the start."""
+        return self._corpus.text.tobytes().decode()
+
+    @cached_property
+    def _trees(self) -> list[Tree]:
+        return [tree for tree in self._source().trees() if tree.words()]
+
+    def _tree(self, index: int) -> Tree:
+        return self._trees[index]
+
     def _batches(self) -> Iterator[Corpus]:
         return iter(self._corpus.batches(_BATCH_WORDS))
 
     def __len__(self) -> int:
-        return len(self._corpus)
+        return self._rows.count("\n1\t") + self._rows.startswith("1\t")
 
     @cached_property
     def _figures(self) -> list[Figure]:
         if format_named(self.format).kind is Kind.TREES:
-            return constituency_figures([tree for tree in self._source().trees() if tree.words()])
+            return constituency_figures(self._trees)
         return dependency_figures(self._corpus)
 
     def _figure(self, index: int) -> Figure:
@@ -81,8 +83,12 @@ class Treebank:
     @cached_property
     def sentences(self) -> Sequence[Sentence]:
         """Return the sentences as objects. Indexing the treebank, or looping over it, gives the same ones."""
-        corpus = vars(self).get("_tokenised") or self._corpus
-        return tuple(sentence_of(surface, partial(self._figure, k)) for k, surface in enumerate(surfaces(corpus)))
+        return tuple(
+            sentence_of(
+                surface_of(block), partial(self._figure, k), partial(self._tree, k) if self.format == "ptb" else None
+            )
+            for k, block in enumerate(self._rows.split("\n\n")[: len(self)])
+        )
 
     def __iter__(self) -> Iterator[Sentence]:
         return iter(self.sentences)
@@ -107,6 +113,14 @@ class Treebank:
             token.update({name: _with_spaces(value) for name, value in token.items()})
         return sentences
 
+    def to_pandas(self) -> Any:
+        """Return a `pandas.DataFrame` with a row for each word, and the columns that `parse -o words.csv` writes."""
+        return data_frame(Reader().holding_text(_NAME, self._rows, "conllu").read([_NAME]), self.id)
+
+    def to_spacy(self, vocab: Any = None) -> Any:
+        """Return a `spacy.tokens.Doc`. Give it the `vocab` of the matcher or pipeline that will read it."""
+        return spacy_doc(self.sentences, vocab)
+
     def to_nltk(self) -> list[Any]:
         """Return a list of `nltk.Tree`. Only constituency trees have this form."""
         import nltk
@@ -125,7 +139,7 @@ class Treebank:
 
     @staticmethod
     def from_nltk(trees: Iterable[Any]) -> "Treebank":
-        return Treebank._of_trees(map(_own_tree, trees))
+        return Treebank(write_trees(map(_own_tree, trees)).decode(), "ptb")
 
     @staticmethod
     def from_words(sentences: Iterable[Sequence[str] | Sequence[tuple[str, str]]]) -> "Treebank":
@@ -146,6 +160,7 @@ def _tagged_words(words: Any, number: int) -> list[tuple[str, str]]:
     pairs: list[Any] = [tuple(item) if isinstance(item, tuple | list) else (item, "_") for item in items]
     if not pairs or not all(len(pair) == 2 and all(map(is_field, pair)) for pair in pairs):
         advice = "give words, or (word, tag) pairs, without tabs or line breaks"
+        advice = "for several texts, call the model's pipe" if isinstance(words, str) else advice
         raise DataError(f"sentence {number} is not a list of words; {advice}")
     return pairs
 

@@ -20,10 +20,11 @@ def compile_kernels(run: Invocation, subjects: tuple[str, ...], every_preset: bo
     from dptk.runtime.container import looks_like_container
     from dptk.systems.model_file import ModelFile
     from dptk.systems.registry import system_config
+    from dptk.systems.store import stored_path
     from dptk.workflows.compiling import compile_systems, unless_extra_is_missing
 
     def config_of(subject: str) -> SystemConfig:
-        if subject not in preset_names() and looks_like_container(subject):
+        if subject not in preset_names() and (looks_like_container(subject) or stored_path(subject)):
             return ModelFile.read(subject).load(run.defaults, run.overrides).config
         return system_config(system_settings(Settings.load(subject)) | run.defaults | run.overrides)
 

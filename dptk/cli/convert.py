@@ -62,6 +62,8 @@ def convert(
     clear: tuple[str, ...],
     on_error: str,
     nfc: bool,
+    text_column: str | None,
+    id_column: str | None,
     **flags: bool,
 ) -> None:
     """Convert files, folders or stdin to another format."""
@@ -75,5 +77,5 @@ def convert(
         clear=clear,
         **flags,
     )
-    with reading(run.reader(), on_error, nfc) as reader:
-        convert_files(reader.sources(inputs or ["-"]), output, target, changes, keep_articles)
+    with reading(run.reader(), on_error, nfc, text_column, id_column) as reader:
+        convert_files(reader, inputs or ["-"], output, target, changes, keep_articles)

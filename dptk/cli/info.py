@@ -18,9 +18,12 @@ def _describe(run: Invocation, subject: str | None) -> dict[str, Any]:
     from dptk.files.folders import split_selection
     from dptk.runtime.container import looks_like_container
     from dptk.systems.registry import system_config
+    from dptk.systems.store import stored_path
     from dptk.workflows.describing import describe_config, describe_model
     from dptk.workflows.statistics import describe_treebank
 
+    if subject not in preset_names() and not Path(subject).exists():
+        subject = str(stored_path(subject) or subject)
     is_name = subject != "-" and not Path(split_selection(subject)[0]).exists() and Path(subject).stem == subject
     if is_name or subject in preset_names() or subject.lower().endswith((".yaml", ".yml")):
         return describe_config(system_config(system_settings(Settings.load(subject)) | run.defaults | run.overrides))

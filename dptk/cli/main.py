@@ -17,11 +17,13 @@ from dptk.cli.compile import compile_kernels
 from dptk.cli.convert import convert
 from dptk.cli.evaluate import evaluate
 from dptk.cli.fetch import fetch
+from dptk.cli.get import get
 from dptk.cli.info import info
 from dptk.cli.oracle import oracle
 from dptk.cli.parse import parse
 from dptk.cli.rerank import rerank
 from dptk.cli.run import run_experiment
+from dptk.cli.serve import serve
 from dptk.cli.speed import speed
 from dptk.cli.train import train
 from dptk.cli.view import view
@@ -61,8 +63,10 @@ def _describe(error: Exception) -> str:
 @click.group(
     cls=_Group,
     commands=[
+        get,
         train,
         parse,
+        serve,
         rerank,
         evaluate,
         oracle,

@@ -1,18 +1,25 @@
 import sys
 from dataclasses import replace
+from typing import Any
 
 import click
 
 from dptk.cli.faults import reading, streaming_options
 from dptk.cli.options import Invocation, with_shared_options
 from dptk.cli.shards import shard_option
+from dptk.formats.registry import OF_DOCUMENTS
 from dptk.runtime.errors import ConfigError
+from dptk.systems.names import STAGES
 
 
 @click.command()
 @click.argument("model_path", metavar="MODEL")
 @click.argument("inputs", metavar="[INPUT]...", nargs=-1)
 @click.option("-o", "--output", metavar="FILE", help="Default: stdout.")
+@click.option(
+    "--to", "target", type=click.Choice(["conllu", *OF_DOCUMENTS]), help="Default: by the ending of -o, or else conllu."
+)
+@click.option("--until", type=click.Choice(STAGES), help="Stop after this stage.")
 @click.option("--kbest", type=click.IntRange(1, 10_000), metavar="K", help="Write each sentence's K best trees.")
 @click.option("--forest", metavar="FILE", help="Also write packed forests; with -, in place of the trees.")
 @click.option("--confidence", is_flag=True, help="Put the probability that each head is right in MISC.")
@@ -33,6 +40,8 @@ def parse(
     model_path: str,
     inputs: tuple[str, ...],
     output: str | None,
+    target: str | None,
+    until: str | None,
     kbest: int | None,
     forest: str | None,
     confidence: bool,
@@ -43,9 +52,8 @@ def parse(
     lexicon: str | None,
     offsets: bool,
     interactive: bool,
-    on_error: str,
-    nfc: bool,
     shard: tuple[int, int] | None,
+    **streaming: Any,
 ) -> None:
     """Parse files, folders or stdin with a trained model."""
     from dptk.files.shards import Shard
@@ -54,20 +62,23 @@ def parse(
     from dptk.systems.predictions import Extras
     from dptk.workflows.answering import answer_requests
     from dptk.workflows.outputs import write_outputs
-    from dptk.workflows.parsing import ParseRequest, parse_files, with_lexicon
+    from dptk.workflows.parsing import ParseRequest, parse_files, parse_to_table, table_asked_for, with_lexicon
 
     if forest and forest == output != "-":
         raise ConfigError("--forest and -o name the same file; give two", forest)
-    if interactive and (inputs or output or forest or shard):
-        raise ConfigError("--interactive reads stdin and writes stdout; leave out the files and --shard")
+    if interactive and (inputs or output or forest or shard or target in OF_DOCUMENTS):
+        raise ConfigError("--interactive reads stdin and writes stdout; leave out the files, --to and --shard")
     file, reader = ModelFile.read(model_path), replace(run.reader(), offsets=offsets)
-    compile_ahead(f"parse{'-prose' * (reader.format == 'prose')} {file.config.system}", run.threads)
-    model = with_lexicon(file.load(run.defaults, run.overrides), lexicon, run.encoding)
+    is_prose = reader.format == "prose" or streaming["text_column"] is not None
+    compile_ahead(f"parse{'-prose' * is_prose} {file.config.system}", run.threads)
+    model = with_lexicon(file.load(run.defaults, run.overrides), lexicon, run.encoding).stopping_after(until)
     del file  # its arrays are no longer needed
     extras = Extras(kbest, confidence, bool(forest), surprisal, trace, keep_heads)
     request = ParseRequest(extras, retag, run.threads, shard and Shard(*shard))
-    with reading(reader, on_error, nfc) as reader:
+    with reading(reader, **streaming) as reader:
         if interactive:
             answer_requests(model, reader, request, sys.stdin.buffer, sys.stdout.buffer)
+        elif table := table_asked_for(model, extras, target, output):
+            write_outputs(model, parse_to_table(model, reader, inputs or ["-"], request, table), output)
         else:
             write_outputs(model, parse_files(model, reader, inputs or ["-"], request), output, forest)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from dptk.formats.reading import Reader
 
 _OUTPUTS = ("output", "forest")
+_NEVER_FILES = ("text_column", "id_column", "name")
 
 
 def _strings(value: Any) -> list[str]:
@@ -34,7 +35,7 @@ def _replaced_in_place(command: str | None, own: Mapping[str, Any], reader: "Cal
     output, inputs = own.get("output"), own.get("inputs", ())
     if command == "train":
         return "init"
-    if own.get("on_error") == "skip":  # what is left out would be lost
+    if own.get("on_error") == "skip" or own.get("text_column"):  # what is left out would be lost
         return None
     if not output or output == "-" or len(inputs) != 1 or inputs[0] == "-" or not is_same_file(inputs[0], output):
         return None
@@ -43,7 +44,7 @@ def _replaced_in_place(command: str | None, own: Mapping[str, Any], reader: "Cal
     if command == "convert":
         return "inputs" if converts_in_place(reader(), inputs[0], output, own) else None
     is_whole_parse = command == "parse" and not any(own.get(name) for name in ("shard", "trace", "surprisal"))
-    return "inputs" if is_whole_parse and parses_in_place(reader(), inputs[0], own["model_path"]) else None
+    return "inputs" if is_whole_parse and parses_in_place(reader(), inputs[0], output, own) else None
 
 
 def protect_inputs(
@@ -57,6 +58,6 @@ def protect_inputs(
     outputs = [own.get("output") or "-", *_strings(own.get("forest"))]
     replaced = _replaced_in_place(command.name, own, reader)
     choices = {parameter.name for parameter in command.params if isinstance(parameter.type, click.Choice)}
-    names = [name for name in own if name not in (*_OUTPUTS, *choices, replaced)]
+    names = [name for name in own if name not in (*_OUTPUTS, *_NEVER_FILES, *choices, replaced)]
     inputs = [text for name in names for text in _strings(own[name])] + ["-"] * (own.get("inputs") == ())
     require_separate(outputs, [*inputs, head_rules, *_files_of_settings(settings)])

@@ -54,7 +54,7 @@ def svg_image(figures: Sequence[Figure]) -> str:
     )
 
 
-def _section(figure: Figure) -> str:
+def section_of(figure: Figure) -> str:
     drawing, number = figure.draw(), figure.number
     direction = "rtl" if runs_right_to_left(figure.words) else "ltr"
     return (
@@ -66,13 +66,17 @@ def _section(figure: Figure) -> str:
     )
 
 
+def page_style() -> str:
+    return _asset("page.css") + _asset("drawing.css")
+
+
 def html_page(figures: Sequence[Figure], file_name: str, gold_name: str | None) -> str:
     return Template(_asset("page.html")).substitute(
         title=escaped(file_name if gold_name is None else f"{file_name} against {gold_name}"),
-        style=_asset("page.css") + _asset("drawing.css"),
+        style=page_style(),
         hidden_without_gold=" hidden" if gold_name is None else "",
         wrong_count=f"{sum(figure.is_wrong for figure in figures):,}",
         legend=_LEGEND,
-        sections="\n".join(map(_section, figures)),
+        sections="\n".join(map(section_of, figures)),
         script=_asset("page.js"),
     )

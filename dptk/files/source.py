@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 from dptk.files.folders import STDIN
 from dptk.files.pipes import blocks_and_pauses
 from dptk.files.scanning import count_lines, surely_valid_bytes
-from dptk.files.skipping import CAUSES, LONG_LINE, MARKING, NUL
+from dptk.files.skipping import CAUSES, LONG_LINE, MARKING, NUL, Skipped
 from dptk.runtime.errors import ConfigError, DataError
 
 CHUNK_BYTES = 1 << 18
@@ -286,8 +286,11 @@ def setting_lines(path: str) -> Iterator[tuple[str, list[str]]]:
             yield f"{source_name(path)}:{number}", line.split()
 
 
-def report(error: DataError, problems: list[DataError] | None) -> None:
-    """Raise the error, unless problems are being collected."""
+def report(error: DataError, problems: list[DataError] | None, unit: str = "the sentence") -> None:
+    """Raise the error, unless problems are being collected. The unit is what is then left out."""
     if problems is None:
         raise error
-    problems.append(error)
+    if isinstance(problems, Skipped):
+        problems.append(error, unit)
+    else:
+        problems.append(error)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from dptk.files.source import Chunk
+from dptk.formats.documents.detection import unnamed_documents
 from dptk.formats.foreign import foreign_format
 from dptk.formats.record import Format, Match, Opening, all_formats
 from dptk.runtime.errors import DataError
@@ -21,8 +22,10 @@ def _best_format(opening: Opening, name: str) -> Format:
         if matches[-1][0] is Match.SHAPED:
             break
     match, best = max(matches, key=lambda pair: pair[0])
-    if (match is not Match.SHAPED or best.name in _LENIENT) and (cause := foreign_format(opening)):
-        raise DataError(cause, f"{name}:1")
+    if match is not Match.SHAPED or best.name in _LENIENT:
+        is_treebank = match is Match.SHAPED
+        if cause := unnamed_documents(opening.all_lines, name, is_treebank) or foreign_format(opening):
+            raise DataError(cause, f"{name}:1")
     return best
 
 

@@ -19,6 +19,8 @@ class InputOptions:
     format: str | None = None  # detected for each file if None
     columns: str | None = None  # names the columns of the format `table`
     head_rules: str = DEFAULT_HEAD_RULES
+    text_column: str | None = None  # if given, each record of a table or of JSON Lines is a document
+    id_column: str | None = None
     offsets: bool = False  # whether each token of text gets a TokenRange
     nfc: bool = False  # whether accents are composed, as Unicode's normal form C has them
     problems: list[DataError] | None = None  # if given, faults are collected here and faulty sentences are skipped
@@ -35,6 +37,8 @@ class Feed(NamedTuple):
     tokeniser: Tokeniser | None = None  # splits text in place of nltk's rules
     names_sentences: bool = False  # whether the formats with a sentence on each line give it `sent_id` and `text`
     with_pauses: bool = False  # whether a stream of batches has PAUSE where the writer of a pipe stops for a while
+    wants_offsets: bool = False  # whether each token gets a TokenRange if its format has offsets
+    marks_empty_documents: bool = False  # whether a document with no words has its `newdoc`, which CoNLL-U forbids
 
 
 AS_IT_IS = Feed()

@@ -12,8 +12,10 @@ from dptk.files.folders import files_of
 from dptk.files.skipping import Skipped
 from dptk.files.source import Chunk, loose_chunks, marked_blocks, read_blocks, source_name, tidy_chunks
 from dptk.formats.detection import detect_format
+from dptk.formats.documents.detection import format_of_documents, refuse_unnamed_documents
 from dptk.formats.options import AS_IT_IS, Feed, InputOptions
 from dptk.formats.record import Format, Kind, Source, format_named
+from dptk.formats.registry import OF_DOCUMENTS
 from dptk.runtime.errors import DataError
 
 
@@ -56,26 +58,33 @@ class Reader(InputOptions):
 
     def holding_text(self, name: str, text: str, format_name: str | None = None) -> "Reader":
         """Return a reader for which `name` is a file with this text, in the given format or a detected one."""
-        own = format_named(format_name) if format_name else None
-        chunks = list(_chunker(own)([text.encode()] if text else [], name, self._skips))
-        own = own or detect_format(iter(chunks), name)[0]
-        return replace(self, held={**self.held, name: [HeldFile(name, own, chunks)]})
+        own, chunks = self._recognised(iter([text.encode()] if text else []), name, format_name, AS_IT_IS)
+        return replace(self, held={**self.held, name: [HeldFile(name, own, list(chunks))]})
 
-    def _chunks(self, path: str, own: Format | None, feed: Feed) -> Iterator[Chunk]:
-        read = marked_blocks if self._skips else read_blocks
-        return _chunker(own)(read(path, self.encoding, with_pauses=feed.with_pauses), source_name(path), self._skips)
+    def _blocks(self, path: str, feed: Feed) -> Iterator[bytes]:
+        return (marked_blocks if self._skips else read_blocks)(path, self.encoding, with_pauses=feed.with_pauses)
+
+    def _recognised(
+        self, blocks: Iterator[bytes], name: str, format_name: str | None, feed: Feed
+    ) -> tuple[Format | None, Iterator[Chunk]]:
+        if self.text_column is not None and format_name not in OF_DOCUMENTS:
+            format_name, blocks = format_of_documents(blocks, name)
+        elif format_name == "prose":
+            blocks = refuse_unnamed_documents(blocks, name)
+        own = format_named(format_name) if format_name else None
+        chunks = _chunker(own)(blocks, name, self._skips)
+        return (own, chunks) if own else detect_format(chunks, name, feed.tokeniser is not None)
 
     def _open(self, file: str | HeldFile, feed: Feed) -> Source:
         if isinstance(file, HeldFile):
             return Source(file.name, file.format, iter(file.chunks), self, feed)
-        own = format_named(self.format) if self.format else None
-        chunks = self._chunks(file, own, feed)
-        own, chunks = (own, chunks) if own else detect_format(chunks, source_name(file), feed.tokeniser is not None)
+        own, chunks = self._recognised(self._blocks(file, feed), source_name(file), self.format, feed)
         return Source(source_name(file), own, chunks, self, feed)
 
     def reopened(self, source: Source) -> Source:
         """Return a source at its start again. It must be a file."""
-        return source._replace(chunks=self._chunks(source.name, source.format, source.feed))
+        blocks = self._blocks(source.name, source.feed)
+        return source._replace(chunks=_chunker(source.format)(blocks, source.name, self._skips))
 
     def sources(self, paths: Iterable[str | Path], feed: Feed = AS_IT_IS) -> Iterator[Source]:
         """Open files, the files of folders, or `-` (stdin), one at a time."""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, IntEnum
 from functools import cached_property
 from itertools import chain
@@ -82,7 +82,7 @@ class Format:
     columns: Collection[Column] = ()  # that `write` keeps beside FORM. XPOS without UPOS is one column for either
     suffixes: Collection[str] = ()  # an output file with such an ending is written in this format
     losses: Callable[["Format", Corpus], list[str]] | None = None  # if `writing.usual_losses` is not the whole story
-    write_all: Callable[[Iterable[Corpus]], Iterator[bytes]] | None = None  # if a batch's text depends on the next
+    write_all: Callable[..., Iterator[bytes]] | None = None  # if a batch's text depends on the next
     has_lines: bool = True  # if not, its chunks may end anywhere
     has_offsets: bool = False  # whether its reader can say where each token stands in the input
     passes_pauses: bool = False  # whether its reader, given a pause in a pipe, yields what it has and then PAUSE
@@ -125,7 +125,8 @@ class Source(NamedTuple):
             cause = f"--offsets needs text, and this is {self.format.name}; pass --from prose or --from text"
             raise DataError(cause, self.name)
         chunks = (chunk for chunk in self.chunks if self.format and (self.format.passes_pauses or not chunk.is_pause))
-        batches = self.format.read(self._replace(chunks=chunks))
+        options = replace(self.options, offsets=self.format.has_offsets) if self.feed.wants_offsets else self.options
+        batches = self.format.read(self._replace(chunks=chunks, options=options))
         if isinstance(self.options.problems, Skipped):
             batches = without_faults(batches, self.options.problems)
         return map(in_normal_form, batches) if self.options.nfc else batches

@@ -16,5 +16,9 @@ FORMATS = {
     "tokens": "dptk.formats.plain:TOKENS",
     "text": "dptk.formats.plain:TEXT",
     "prose": "dptk.formats.prose.format:PROSE",
+    "csv": "dptk.formats.documents.formats:CSV",
+    "tsv": "dptk.formats.documents.formats:TSV",
+    "jsonl": "dptk.formats.documents.formats:JSON_LINES",
 }
+OF_DOCUMENTS = "csv", "tsv", "jsonl"  # these are read as documents, and written as their words
 READ_ONLY = "conll2009", "conll2012", "corenlp", "table", "words"

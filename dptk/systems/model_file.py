@@ -14,6 +14,7 @@ from dptk.runtime.version import __version__
 from dptk.systems.pipeline import Pipeline
 from dptk.systems.recipe import is_from_presets_of
 from dptk.systems.registry import model_class, system_config
+from dptk.systems.store import find_model
 
 FORMAT_VERSION = 1
 _FURTHER_KEYS = "seed", "train", "trees", "distillation", "further", "epochs", "margin", "dropout", "folds"
@@ -41,6 +42,8 @@ class ModelFile:
 
     @staticmethod
     def read(path: str | Path) -> "ModelFile":
+        """Read a file, or the stored model of this name."""
+        path = find_model(str(path))
         return ModelFile.of(str(path), *read_container(path, "model", FORMAT_VERSION))
 
     @staticmethod

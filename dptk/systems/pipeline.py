@@ -1,7 +1,7 @@
 """A model is a pipeline: annotators, then its system, and then any further annotators."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
 from dptk.config.schema import SystemConfig
@@ -11,9 +11,11 @@ from dptk.corpus.lacking import warn_of_other_tag_sets
 from dptk.features.weights import Tensors
 from dptk.formats.lexicon import ANALYSIS_COLUMNS
 from dptk.formats.prose.tokens import Tokeniser
+from dptk.formats.record import Kind
 from dptk.runtime.console import log
 from dptk.runtime.errors import ConfigError
 from dptk.systems.distillation import with_taught
+from dptk.systems.names import STAGES
 from dptk.systems.predictions import Dependencies, Extras, Prediction, Words, origins_of
 from dptk.systems.protocol import Annotator, Examples, Parser, Stage, System, TrainingJob, Translator
 from dptk.systems.registry import AFTER_PARSER, ANNOTATORS, BEFORE_PARSER, annotator_class, model_class
@@ -21,6 +23,7 @@ from dptk.tagging.user_lexicon import UserLexicon
 
 _IN_PLACE_OF_TREES = "surprisal", "trace"
 _LEXICON = "user-lexicon"
+_PRODUCTS = {"tagger": {Column.UPOS, Column.XPOS, Column.FEATS}, "lemmatiser": {Column.LEMMA}}
 
 
 def _flag(extra: str) -> str:
@@ -89,8 +92,11 @@ class Pipeline:
     system: System
     annotators: Mapping[str, Annotator] = field(default_factory=dict)
     lexicon: UserLexicon | None = None
+    until: str | None = None  # the last stage to run, if it is one before the parser
 
     def __post_init__(self) -> None:
+        if self.until and not (self.tokeniser if self.until == "tokeniser" else self.fills & _PRODUCTS[self.until]):
+            raise ConfigError(f"this model has no {self.until} to stop after; train a preset such as balanced")
         if self.lexicon:
             needed = "tagger" if self.lexicon.has_analyses else "tokeniser"
             if not (self.fills if self.lexicon.has_analyses else self.tokeniser):
@@ -137,13 +143,24 @@ class Pipeline:
 
     @property
     def fills(self) -> set[Column]:
-        return {column for stage in self.stages for column in stage.fills}
+        fills = {column for stage in self.stages for column in stage.fills}
+        return {"tokeniser": set(), "tagger": fills - _PRODUCTS["lemmatiser"]}.get(self.until or "", fills)
+
+    @property
+    def makes_phrases(self) -> bool:
+        return self.system.trains_on is Kind.TREES and not self.until
+
+    def stopping_after(self, stage: str | None) -> "Pipeline":
+        """Return a model that runs only the stages up to this one."""
+        if stage not in (None, *STAGES):
+            raise ConfigError(f"unknown stage '{stage}'; choose from {', '.join(STAGES)}")
+        return self if stage in (None, "parser") else replace(self, until=stage)
 
     @property
     def needs(self) -> dict[Column, float]:
         """Return the columns that some stage reads and none predicts, with the share of training words in each."""
-        fills = self.fills
-        return {column: share for stage in self.stages for column, share in stage.needs.items() if column not in fills}
+        fills, stages = self.fills, [] if self.until else self.stages
+        return {column: share for stage in stages for column, share in stage.needs.items() if column not in fills}
 
     @property
     def tokeniser(self) -> Tokeniser | None:
@@ -153,6 +170,9 @@ class Pipeline:
     def check(self, extras: Extras, retag: bool = False) -> None:
         """Refuse a request that this model cannot meet."""
         asked, system = extras.asked, self.config.system
+        if self.until and (asked or (retag and not self.fills)):
+            flag = _flag(asked[0] if asked else "retag")
+            raise ConfigError(f"{flag} needs a stage after the {self.until}; leave out {flag} or --until")
         if retag and not self.fills:
             raise ConfigError("--retag needs a model with a tagger; train a preset such as balanced or tagger")
         for name in asked:
@@ -175,23 +195,25 @@ class Pipeline:
         """Run every stage. With `retag`, the input's own values of the predicted columns are ignored."""
         if not isinstance(self.system, Parser):
             raise ConfigError(f"a {self.config.system} model turns lines into lines and makes no trees; call translate")
-        if not len(corpus):
+        if not len(corpus) or self.until == "tokeniser":
             return Words(corpus)
         if retag:
             corpus = corpus.with_columns(dict.fromkeys(self.fills, constant(corpus)))
-        steps, original, waiting = [], corpus, self._waiting
-        for annotator in self._among(BEFORE_PARSER):
+        early = [annotator for annotator in self._among(BEFORE_PARSER) if self.fills.issuperset(annotator.fills)]
+        steps, original, waiting = [], corpus, [annotator for annotator in self._waiting if annotator in early]
+        for annotator in early:
             if annotator not in waiting:
                 given, corpus = corpus, annotator.annotate(corpus)
                 steps.append((annotator, given, corpus))
-        prediction = self.system.predict(corpus, extras)
+        prediction = self.system.predict(corpus, extras) if self.system.fills or not self.until else Words(corpus)
+        prediction = Words(prediction.corpus) if self.until else prediction
         for annotator in waiting:
             prediction = _annotated(annotator, prediction)
         for annotator, given, annotated in reversed(steps):
             prediction = annotator.restore(prediction, given, annotated)
         if self.lexicon and self.lexicon.has_analyses:
             prediction = _keeping_to(self.lexicon, prediction, original)
-        return _followed_by(self._among(AFTER_PARSER), prediction)
+        return prediction if self.until else _followed_by(self._among(AFTER_PARSER), prediction)
 
     def save(self) -> tuple[dict[str, Any], Tensors]:
         facts, tensors = self.system.save()

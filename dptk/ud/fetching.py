@@ -7,29 +7,21 @@ import re
 import secrets
 import shutil
 import tarfile
-import time
 import zlib
 from collections.abc import Callable, Iterator
-from email.utils import parsedate_to_datetime
-from http.client import HTTPException
 from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO
-from urllib.error import HTTPError
-from urllib.parse import urlsplit
-from urllib.request import Request, urlopen
 
+from dptk.files.downloads import PassingError, checked_url, download_blocks, with_retries
 from dptk.files.drafts import drafted
 from dptk.runtime.console import log, progress
-from dptk.runtime.errors import ConfigError, DataError
-from dptk.runtime.version import __version__
+from dptk.runtime.errors import DataError
 from dptk.ud.names import SPLITS, TreebankName, is_treebank_name
 
 __all__ = ["fetch_treebank", "is_treebank_name"]
 
 _HOME = "https://github.com/UniversalDependencies"
-_PAUSES = 1.0, 2.0, 4.0, 8.0  # seconds before each new attempt
-_TIMEOUT_SECONDS, _LONGEST_PAUSE = 60, 600
 _HIDDEN_TESTS = "2.0"  # this release kept its test files back for a shared task, and has them under a later tag
 _BLOCK_BYTES = 1 << 16
 _TOP_FILE = re.compile(r"(?:\./)?\w[^/]*/([^/]+)")
@@ -38,46 +30,9 @@ _DOCUMENTS = {"LICENSE.txt": ("LICENSE.txt", "LICENSE.md", "LICENSE"), "README.m
 _SHORT_LICENCE_CHARACTERS = 1000
 
 
-class _PassingError(Exception):
-    """This error reports a temporary failure, after which the download is tried again."""
-
-    def __init__(self, cause: str, pause: float = 0) -> None:
-        super().__init__(cause)
-        self.pause = pause  # the seconds that the server asks for
-
-
-def _asked_pause(value: str) -> float:
-    """Read a Retry-After header, which gives seconds or a date."""
-    try:
-        return int(value) if value.strip().isdigit() else parsedate_to_datetime(value).timestamp() - time.time()
-    except (ValueError, OverflowError):
-        return 0
-
-
 def archive_url(name: TreebankName, mirror: str | None = None) -> str:
-    base = mirror or os.environ.get("DPTK_UD_MIRROR") or _HOME
-    try:
-        parts = urlsplit(base)
-        is_valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
-    except ValueError:
-        is_valid = False
-    if not is_valid or not re.fullmatch("[!-~]+", base):
-        raise ConfigError("the mirror is not a URL; give one that starts with http:// or https://", base)
+    base = checked_url(mirror or os.environ.get("DPTK_UD_MIRROR") or _HOME, "the mirror")
     return f"{base.rstrip('/')}/{name.repository}/archive/refs/tags/r{name.release}.tar.gz"
-
-
-def _blocks(url: str, name: TreebankName) -> Iterator[bytes]:
-    try:
-        with urlopen(Request(url, headers={"User-Agent": f"dptk/{__version__}"}), timeout=_TIMEOUT_SECONDS) as response:
-            yield from iter(lambda: response.read(_BLOCK_BYTES), b"")
-    except HTTPError as error:
-        error.close()
-        if error.code >= 500 or error.code in (408, 429):
-            raise _PassingError(f"HTTP {error.code}", _asked_pause(error.headers.get("Retry-After", ""))) from error
-        advice = f"check that UD {name.release} has {name.repository}" if error.code == 404 else "try a --mirror"
-        raise DataError(f"HTTP {error.code} {error.reason}; {advice}", url) from error
-    except (OSError, HTTPException) as error:
-        raise _PassingError(str(getattr(error, "reason", error))) from error
 
 
 def _chosen_members(archive: tarfile.TarFile) -> dict[str, list[tarfile.TarInfo]]:
@@ -116,7 +71,7 @@ def _unpack(download: IO[bytes], folder: Path, url: str) -> None:
             for target, members in chosen.items():
                 _join(archive, members, folder / target)
     except (EOFError, gzip.BadGzipFile, zlib.error, tarfile.TarError) as error:
-        raise _PassingError("the archive is cut short or damaged") from error
+        raise PassingError("the archive is cut short or damaged") from error
 
 
 def _download_into(
@@ -137,13 +92,14 @@ def _attempt(name: TreebankName, url: str) -> None:
     """
     draft = name.folder.with_name(f".{name.folder.name}.{secrets.token_hex(4)}.part")
     draft.mkdir(parents=True)
+    advice = f"check that UD {name.release} has {name.repository}"
     try:
         with TemporaryFile(dir=draft) as download, progress(str(name), "bytes") as advance:
-            _download_into(draft, download, _blocks(url, name), advance, url)
+            _download_into(draft, download, download_blocks(url, advice), advance, url)
             if name.release == _HIDDEN_TESTS and not (draft / "test.conllu").exists():
                 later = url.removesuffix(".tar.gz") + "-test.tar.gz"
                 try:
-                    _download_into(draft, download, _blocks(later, name), advance, later)
+                    _download_into(draft, download, download_blocks(later, advice), advance, later)
                 except DataError as error:
                     log.warning(f"{name} has no test file ({error})")
         draft.rename(name.folder)
@@ -157,36 +113,26 @@ def _attempt(name: TreebankName, url: str) -> None:
         shutil.rmtree(draft, ignore_errors=True)
 
 
-def _download(name: TreebankName, url: str) -> None:
-    log.info(f"downloading {url}")
-    for pause in (*_PAUSES, None):
-        try:
-            return _attempt(name, url)
-        except _PassingError as error:
-            if pause is None:
-                cause = f"{len(_PAUSES) + 1} attempts failed ({error}); check the network, or give a --mirror"
-                raise DataError(cause, url) from error
-            if error.pause > _LONGEST_PAUSE:
-                raise DataError(f"the server asks for a pause of {error.pause:.0f} s; try again then", url) from error
-            pause = max(pause, round(error.pause))
-            log.warning(f"{name}: {error}; trying again in {pause:g} s")
-            time.sleep(pause)
-
-
 def _document(path: Path) -> str:
     text = path.read_text("utf-8", "replace") if path.is_file() else ""
     return "".join(character for character in text if character.isprintable() or character == "\n").strip()
 
 
+def readme_facts(name: TreebankName) -> dict[str, str]:
+    """Return what a fetched treebank's README says under `License` and `Includes text`."""
+    found = re.findall(r"^(License|Includes text): *(.+)", _document(name.folder / "README.md"), re.M)
+    return {key: value.strip() for key, value in found}
+
+
 def _show_licence(name: TreebankName) -> None:
     readme, licence = name.folder / "README.md", name.folder / "LICENSE.txt"
-    facts, terms = dict(re.findall(r"^(License|Includes text): *(.+)", _document(readme), re.M)), _document(licence)
+    facts, terms = readme_facts(name), _document(licence)
     log.info(f"{name.repository} {name.release}, licence: {facts.get('License', 'not named in its README')}")
     if terms:
         log.info(terms if len(terms) <= _SHORT_LICENCE_CHARACTERS else f"its terms are in {licence}")
     if readme.is_file():
         log.info(f"its authors and how to cite them are in {readme}")
-    if facts.get("Includes text", "").strip() == "no":
+    if facts.get("Includes text") == "no":
         log.warning(f"{name} comes without its words, which have a licence of their own; see {readme}")
 
 
@@ -198,6 +144,7 @@ def fetch_treebank(name: str, mirror: str | None = None) -> Path:
     """
     treebank = TreebankName.parse(name)
     if not treebank.files():
-        _download(treebank, archive_url(treebank, mirror))
+        url = archive_url(treebank, mirror)
+        with_retries(lambda: _attempt(treebank, url), url, str(treebank))
     _show_licence(treebank)
     return treebank.folder

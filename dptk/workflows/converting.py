@@ -17,9 +17,12 @@ from dptk.files.sink import open_output
 from dptk.formats.conll.dialects import AS_READ
 from dptk.formats.conll.enhanced import with_graphs_marked
 from dptk.formats.names import HEAD_FINAL
+from dptk.formats.options import Feed
 from dptk.formats.ptb import PTB
+from dptk.formats.reading import Reader
 from dptk.formats.record import Format, Kind, Source, format_named
 from dptk.formats.reduced import decoded_trees
+from dptk.formats.registry import OF_DOCUMENTS
 from dptk.formats.repairs import passing
 from dptk.formats.words import Sentence, corpus_batches
 from dptk.formats.writing import format_of_name, losses, suffix_of, warn_of_losses
@@ -178,9 +181,14 @@ def _target_of(name: str | None, output: str | None, changes: Changes) -> Format
 
 
 def convert_files(
-    sources: Iterable[Source], output: str | None, target_name: str | None, changes: Changes, keep_articles: bool
+    reader: Reader,
+    paths: Sequence[str],
+    output: str | None,
+    target_name: str | None,
+    changes: Changes,
+    keep_articles: bool,
 ) -> None:
-    """Write the sources in the format named, or else in the one that the output's name or the changes imply."""
+    """Write the files in the format named, or else in the one that the output's name or the changes imply."""
     is_head_final = target_name == HEAD_FINAL or (not target_name and suffix_of(output) == f".{HEAD_FINAL}")
     target = None if is_head_final else _target_of(target_name, output, changes)
     name, converter = target.name if target else HEAD_FINAL, Converter(changes)
@@ -198,6 +206,7 @@ def convert_files(
         raise ConfigError("only head-finalising removes articles; give --to hfe, or leave out --keep-articles")
     if changes.transforms_trees and not (target and target.kind is Kind.TREES):
         raise ConfigError(f"{name} cannot hold transformed trees; give --to ptb")
+    sources = reader.sources(paths, Feed(wants_offsets=name in OF_DOCUMENTS, marks_empty_documents=name == "jsonl"))
     with open_output(output) as stream:
         if target:
             converter.convert(sources, target, stream)

@@ -7,6 +7,7 @@ from dptk.formats.conll.dialects import CONLLU
 from dptk.formats.names import HEAD_FINAL
 from dptk.formats.reading import Reader
 from dptk.formats.record import Format, Kind, format_named
+from dptk.formats.registry import OF_DOCUMENTS
 from dptk.formats.writing import format_of_name, suffix_of
 from dptk.systems.model_file import ModelFile
 from dptk.systems.protocol import Translator
@@ -33,7 +34,9 @@ def converts_in_place(reader: Reader, path: str, output: str, options: Mapping[s
     return _is_new_version(reader, path, written)
 
 
-def parses_in_place(reader: Reader, path: str, model_path: str) -> bool:
-    system = model_class(ModelFile.read(model_path).config.system)
-    written = format_named("ptb") if system.trains_on is Kind.TREES else CONLLU
+def parses_in_place(reader: Reader, path: str, output: str, options: Mapping[str, Any]) -> bool:
+    if (options["target"] or (format_of_name(output) or CONLLU).name) in OF_DOCUMENTS:
+        return False
+    system = model_class(ModelFile.read(options["model_path"]).config.system)
+    written = format_named("ptb") if system.trains_on is Kind.TREES and not options["until"] else CONLLU
     return not issubclass(system, Translator) and _is_new_version(reader, path, written)

@@ -2,9 +2,9 @@
 
 import time
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -14,7 +14,9 @@ from dptk.files.scanning import contains
 from dptk.files.sink import open_output
 from dptk.forest.file import FOREST_END, ForestBatch, forest_frame, forest_header
 from dptk.formats.conll.ranked import write_ranked
+from dptk.formats.documents.marks import Position
 from dptk.formats.ptb import format_ranked_tree, format_tree
+from dptk.formats.record import Format
 from dptk.formats.tables.layout import STANDARD
 from dptk.formats.tables.plus import header, in_layout, layout_for
 from dptk.formats.translation.lines import SEPARATOR, Line
@@ -64,9 +66,9 @@ def _confidence_pieces(corpus: Corpus, probabilities: Doubles) -> list[tuple[Col
     return [(Column.MISC, piece) for piece in (kept, start, Categories(_THOUSANDTHS, values.astype(np.int32)))]
 
 
-def annotated(prediction: Words | Dependencies) -> Corpus:
+def annotated(prediction: Prediction) -> Corpus:
     """Return the sentences with the prediction in their columns."""
-    if isinstance(prediction, Words):
+    if not isinstance(prediction, Dependencies):
         return prediction.corpus
     confidences = prediction.confidences
     return prediction.with_trees([] if confidences is None else _confidence_pieces(prediction.corpus, confidences))
@@ -132,6 +134,18 @@ def render(prediction: Prediction, sentences_before: int = 0) -> Output:
             return Output(_write_derivations(prediction), *size)
         case Surprisals():
             return Output(_write_surprisals(prediction, sentences_before), *size, fallbacks=prediction.fallbacks)
+
+
+def render_table(parsed: Iterable[Corpus], table: Format, start: Position | None) -> Iterator[Output]:
+    sizes: list[tuple[int, int]] = []
+
+    def counting() -> Iterator[Corpus]:
+        for batch in parsed:
+            sizes.append((len(batch), batch.word_count))
+            yield batch
+
+    for text in cast(Callable, table.write_all)(counting(), start):
+        yield Output(text, *(sizes.pop() if sizes else (0, 0)))
 
 
 def _ranked_translation(line: Line, found: Translation) -> str:

@@ -11,12 +11,15 @@ from dptk.corpus.corpus import Column, Corpus
 from dptk.files.shards import Shard
 from dptk.formats.conll.enhanced import with_graphs_marked
 from dptk.formats.conll.reader import PAUSE
+from dptk.formats.documents.marks import Position
 from dptk.formats.lexicon import read_lexicon
 from dptk.formats.options import Feed
 from dptk.formats.reading import Reader
-from dptk.formats.record import Kind
+from dptk.formats.record import format_named
+from dptk.formats.registry import OF_DOCUMENTS
 from dptk.formats.repairs import passing
 from dptk.formats.translation.lines import line_batches
+from dptk.formats.writing import format_of_name
 from dptk.graph.pieces import warn_of_pieces
 from dptk.runtime.arrays import keep_freed_memory
 from dptk.runtime.console import log
@@ -26,7 +29,7 @@ from dptk.systems.pipeline import Pipeline
 from dptk.systems.predictions import Extras, Prediction
 from dptk.systems.protocol import SLOW_BATCH_WORDS, Translator
 from dptk.tagging.user_lexicon import UserLexicon
-from dptk.workflows.outputs import Output, render, render_translations
+from dptk.workflows.outputs import Output, annotated, render, render_table, render_translations
 from dptk.workflows.sharding import read_shard, shard_lines
 
 Result = TypeVar("Result")
@@ -121,29 +124,60 @@ def predict_stream(
     return chain.from_iterable(ordered_map(work, run, request.threads) for run in runs)
 
 
+def _input(
+    model: Pipeline, reader: Reader, paths: Sequence[str], request: ParseRequest, table: str | None = None
+) -> tuple[Position, Iterator[Corpus]]:
+    keep_freed_memory()
+    has_objects = table == "jsonl"  # one for each document, so none may be cut or left out
+    feed = Feed(model.tokeniser, True, not request.shard, wants_offsets=bool(table), marks_empty_documents=has_objects)
+    if request.shard:
+        return read_shard(reader, paths, request.shard, feed, whole_documents=has_objects)
+    return Position(), with_graphs_marked(reader.stream(paths, feed))
+
+
 def parse_files(model: Pipeline, reader: Reader, paths: Sequence[str], request: ParseRequest) -> Iterator[Output]:
     """Return the output for the files, or the part of it that falls to one shard."""
     extras, shard = request.extras, request.shard
     if isinstance(translator := model.system, Translator):
-        if reader.problems is not None or reader.offsets or reader.nfc:
-            raise ConfigError(
-                "a translation has one line for each line as it is; leave out --on-error, --offsets and --nfc"
-            )
+        if reader.problems is not None or reader.offsets or reader.nfc or reader.text_column:
+            advice = "leave out --on-error, --offsets, --nfc and --text-column"
+            raise ConfigError(f"a translation has one line for each line as it is; {advice}")
         model.check(extras, request.retag)
         read = partial(translator.read_input, reader, paths)
         runs = line_batches(shard_lines(read, paths, shard) if shard else read())
         return ordered_map(
             lambda lines: render_translations(translator.translate(lines, extras)), runs, request.threads
         )
-    writes_conllu = model.system.trains_on is not Kind.TREES and not extras.trace
+    writes_conllu = not (model.makes_phrases or extras.trace)
     if reader.offsets and not writes_conllu:
         raise ConfigError("only CoNLL-U has a place for offsets; leave out --offsets, or read them in Python")
-    keep_freed_memory()
-    feed = Feed(model.tokeniser, names_sentences=True, with_pauses=not shard)
-    if shard:
-        before, batches = read_shard(reader, paths, shard, feed)
-    else:
-        before, batches = 0, with_graphs_marked(reader.stream(paths, feed))
+    before, batches = _input(model, reader, paths, request)
     if not writes_conllu:  # such output has no place for comments with no sentence
         batches = (batch for batch in batches if len(batch) or batch is PAUSE)
-    return predict_stream(model, batches, render, request, before, reader.problems)
+    return predict_stream(model, batches, render, request, before.sentences, reader.problems)
+
+
+def table_asked_for(model: Pipeline, extras: Extras, format_name: str | None, output: str | None) -> str | None:
+    """Return the format of documents that is named, or else the one that the output's ending asks for, if any."""
+    has_own_form = extras.surprisal or extras.trace or isinstance(model.system, Translator)
+    if format_name == "conllu" and (has_own_form or model.makes_phrases):
+        raise ConfigError("this output cannot be CoNLL-U; leave out --to")
+    if not (format_name or has_own_form) and (by_name := format_of_name(output)):
+        format_name = by_name.name
+    return format_name if format_name in OF_DOCUMENTS else None
+
+
+def parse_to_table(
+    model: Pipeline, reader: Reader, paths: Sequence[str], request: ParseRequest, format_name: str
+) -> Iterator[Output]:
+    """Return the output for the files in one of the formats of documents. Only the first shard has the header."""
+    if isinstance(model.system, Translator) or model.makes_phrases:
+        cause = f"{format_name} holds words with their heads, which a {model.config.system} model does not give"
+        raise ConfigError(f"{cause}; name another output")
+    if refused := [name for name in request.extras.asked if name not in ("confidence", "keep_heads")]:
+        raise ConfigError(f"{format_name} has no place for --{refused[0]}; leave that out, or name another output")
+    before, batches = _input(model, reader, paths, request, format_name)
+    parsed = predict_stream(model, batches, lambda found, _: annotated(found), request, problems=reader.problems)
+    return render_table(
+        parsed, format_named(format_name), before if request.shard and request.shard.number > 1 else None
+    )

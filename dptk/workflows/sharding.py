@@ -13,9 +13,11 @@ from dptk.corpus.spool import Spool
 from dptk.files.shards import Shard, can_be_read_again
 from dptk.files.source import source_name
 from dptk.formats.conll.enhanced import needing_graph, with_graphs_marked
+from dptk.formats.documents.marks import Position
 from dptk.formats.options import AS_IT_IS, Feed
 from dptk.formats.reading import Reader
 from dptk.formats.translation.lines import Line
+from dptk.runtime.arrays import Longs
 from dptk.runtime.errors import DataError
 
 
@@ -39,37 +41,53 @@ def _count(reader: Reader, paths: Sequence[str], feed: Feed) -> tuple[int, Itera
     return words, map(needing_graph, batches) if needs_graph else batches
 
 
-def _pieces(batches: Iterable[Corpus], words: int, shard: Shard, name: str) -> Iterator[tuple[int, Corpus]]:
-    """Yield the shard's part of each batch, with the number of sentences before it.
+class _Cutter:
+    """A sentence belongs to the shard that holds its middle. Places are counted in half words.
 
-    A sentence belongs to the shard that holds its middle. Places are counted in half words.
+    With `whole_documents`, it belongs to the shard that holds the start of its document.
     """
-    start, end = (-(-2 * words * cut // shard.shards) for cut in (shard.number - 1, shard.number))
-    if shard.number == shard.shards:
-        end += 1  # for comments after the last sentence
-    place = sentences = 0
-    for batch in batches:
-        middles = place + batch.bounds[:-1].astype(np.int64) + batch.bounds[1:]
-        first, last = np.searchsorted(middles, [start, end]).tolist()
-        if first < last:
-            yield sentences + first, batch if last - first == len(batch) else batch.select(np.arange(first, last))
-        elif not len(batch) and start <= place < end:
-            yield sentences, batch
-        place, sentences = place + 2 * batch.word_count, sentences + len(batch)
-        if place >= end:
-            break
-    if not min(end, 2 * words) <= place <= 2 * words:
-        raise DataError("the input changed while it was being read; run the shard again", name)
+
+    def __init__(self, words: int, shard: Shard, whole_documents: bool) -> None:
+        self._start, self._end = (-(-2 * words * cut // shard.shards) for cut in (shard.number - 1, shard.number))
+        self._end += shard.number == shard.shards  # for comments after the last sentence
+        self._total, self._whole_documents = 2 * words, whole_documents
+        self._place, self._document_place, self._read = 0, 0, Position()
+        self.before = Position()  # the shard's first sentence
+
+    def _places(self, batch: Corpus) -> Longs:
+        if not self._whole_documents:
+            return self._place + batch.bounds[:-1].astype(np.int64) + batch.bounds[1:]
+        firsts = np.array([first for first, _ in self._read.advance(batch)], np.int64)
+        places = np.append(self._document_place, self._place + 2 * batch.bounds[firsts].astype(np.int64))
+        self._document_place = int(places[-1])
+        return places[np.searchsorted(firsts, np.arange(len(batch)), side="right")]
+
+    def pieces(self, batches: Iterable[Corpus], name: str) -> Iterator[Corpus]:
+        """Yield the shard's part of each batch."""
+        for batch in batches:
+            first, last = np.searchsorted(self._places(batch), [self._start, self._end]).tolist()
+            if first or (self._place < self._start and not len(batch)):
+                self.before.advance(batch if first == len(batch) else batch.select(np.arange(first)))
+            if first < last:
+                yield batch if last - first == len(batch) else batch.select(np.arange(first, last))
+            elif not len(batch) and self._start <= self._place < self._end:
+                yield batch
+            self._place += 2 * batch.word_count
+            if (self._document_place if self._whole_documents else self._place) >= self._end:
+                break
+        if not min(self._end, self._total) <= self._place <= self._total:
+            raise DataError("the input changed while it was being read; run the shard again", name)
 
 
 def read_shard(
-    reader: Reader, paths: Sequence[str], shard: Shard, feed: Feed = AS_IT_IS
-) -> tuple[int, Iterator[Corpus]]:
-    """Return the number of sentences before the shard, and its own sentences."""
+    reader: Reader, paths: Sequence[str], shard: Shard, feed: Feed = AS_IT_IS, whole_documents: bool = False
+) -> tuple[Position, Iterator[Corpus]]:
+    """Return what comes before the shard, and its own sentences."""
     words, batches = _count(reader, paths, feed)
-    pieces = _pieces(batches, words, shard, ", ".join(map(source_name, paths)))
-    sentences_before, first = next(pieces, (0, Corpus.empty()))
-    return sentences_before, chain([first], (piece for _, piece in pieces))
+    cutter = _Cutter(words, shard, whole_documents)
+    pieces = cutter.pieces(batches, ", ".join(map(source_name, paths)))
+    first = next(pieces, Corpus.empty())
+    return cutter.before, chain([first], pieces)
 
 
 def shard_lines(read: Callable[[], Iterator[Line]], paths: Sequence[str], shard: Shard) -> Iterator[Line]:

@@ -20,6 +20,16 @@ def test_the_examples_in_the_manual_run(page, monkeypatch):
     assert len(names.get("sentence") or names["heads"]) > 3
 
 
+def test_the_example_of_pipe_prints_what_it_shows(model, capsys):
+    code, shown = re.search(
+        r"```python\n(for result.*?)```\s*```text\n(.*?)```",
+        (ROOT / "docs/reference/python.md").read_text("utf-8"),
+        re.S,
+    ).groups()
+    exec(code, {"model": api.load(model)})
+    assert capsys.readouterr().out == shown
+
+
 @pytest.mark.slow
 def test_the_api_agrees_with_the_commands(dptk, model, tmp_path):
     parsed = api.load(model).parse(api.read(TEST))

@@ -1,14 +1,12 @@
-import io
 import json
 import tarfile
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+from mirror_support import archive, mirror
 from support import conllu_text
 
-from dptk.ud import fetching
 from dptk.ud.fetching import archive_url, fetch_treebank, is_treebank_name
 from dptk.ud.names import TreebankName
 
@@ -22,64 +20,10 @@ EWT = {
 }
 
 
-def archive(files, top="UD_English-EWT-r2.16/", others=()):
-    output = io.BytesIO()
-    with tarfile.open(fileobj=output, mode="w:gz") as tar:
-        for name, text in files.items():
-            member = tarfile.TarInfo(top + name)
-            member.size = len(text.encode())
-            tar.addfile(member, io.BytesIO(text.encode()))
-        for member in others:
-            tar.addfile(member)
-    return output.getvalue()
-
-
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.server.requests.append(self.path)
-        body = self.server.archives.get(self.path.removeprefix("/moved"))
-        fault = self.server.faults.pop(0) if self.server.faults else None
-        if isinstance(fault, threading.Barrier):
-            fault.wait(30)
-        if body is None or isinstance(fault, int):
-            self.send_error(fault or 404)
-        elif fault == "busy":
-            self.send_response(429)
-            self.send_header("Retry-After", "37")
-            self.end_headers()
-        elif fault != "no answer":
-            self.send_response(302 if fault == "redirect" else 200)
-            self.send_header("Location", f"/moved{self.path}")
-            half = body[: len(body) // 2]
-            header, body = {
-                "cut": (("Content-Length", len(body)), half),
-                "cut chunk": (("Transfer-Encoding", "chunked"), b"%x\r\n%s" % (len(body), half)),
-                "cut end": (("Connection", "close"), body[:-3]),
-                "checksum": (("Connection", "close"), body[:-8] + bytes(4) + body[-4:]),
-                "web page": (("Connection", "close"), b"<html>Sign in to this network</html>"),
-            }.get(fault, (("Content-Length", len(body)), body))
-            self.send_header(*header)
-            self.end_headers()
-            self.wfile.write(body)
-
-    def log_message(self, *_):
-        pass
-
-
 @pytest.fixture(autouse=True)
 def server(monkeypatch, tmp_path):
-    """Every test has it as its mirror, so none can reach the real host."""
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.requests, server.faults, server.url = [], [], f"http://127.0.0.1:{server.server_port}"
-        server.archives = {"/UD_English-EWT/archive/refs/tags/r2.16.tar.gz": archive(EWT)}
-        monkeypatch.setenv("DPTK_UD_MIRROR", server.url)
-        monkeypatch.setenv("no_proxy", "127.0.0.1")
-        monkeypatch.setenv("DPTK_DATA_DIR", str(tmp_path / "data"))
-        monkeypatch.setattr(fetching, "_PAUSES", (0, 0))
-        monkeypatch.chdir(tmp_path)
-        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+    with mirror(monkeypatch, tmp_path, EWT) as server:
         yield server
-        server.shutdown()
 
 
 def files_under(folder):
@@ -208,7 +152,7 @@ def test_an_experiment_fetches_what_it_names(dptk, server, write):
 
 def test_the_pause_that_the_server_asks_for_is_made(dptk, server, monkeypatch):
     server.faults, pauses = ["busy"], []
-    monkeypatch.setattr("dptk.ud.fetching.time.sleep", pauses.append)
+    monkeypatch.setattr("dptk.files.downloads.time.sleep", pauses.append)
     dptk("fetch", "ud/en_ewt")
     assert pauses == [37]
 

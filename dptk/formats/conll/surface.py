@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from dptk.corpus.corpus import Column, Corpus
 
 NO_SPACE = "SpaceAfter=No"
 _BREAK = re.compile(r"# *new(?:par|doc)(?![a-z])")
-_TEXT = re.compile(r"# *text *= *(.*)")
+_TEXT = re.compile(r"(?m)^# *text *= *(.*)")
 RUN_SENTENCES = 200  # sentences are judged in runs of this many, since a file may join several treebanks
 _FEWEST_MARKS, _EMPTY_SHARE = 10, 0.9
 
@@ -40,7 +41,7 @@ class Surface(NamedTuple):
         return "".join(token.form + " " * token.has_space for token in self.tokens[:-1]) + self.tokens[-1].form
 
 
-def _surface(block: str) -> Surface:
+def surface_of(block: str) -> Surface:
     surface, covered = Surface([], []), 0
     for line in block.split("\n"):
         if line.startswith("#"):
@@ -68,5 +69,26 @@ def paragraph_starts(sentences: Sequence[Surface]) -> list[bool]:
     return [False] * len(marks) if is_empty else marks
 
 
+def _blocks(corpus: Corpus) -> list[str]:
+    return corpus.text.tobytes().decode().split("\n\n")[: len(corpus)]
+
+
 def surfaces(corpus: Corpus) -> Iterator[Surface]:
-    return map(_surface, corpus.text.tobytes().decode().split("\n\n")[: len(corpus)])
+    return map(surface_of, _blocks(corpus))
+
+
+def sentence_texts(corpus: Corpus) -> list[str]:
+    """Return each sentence's `text` comment, or else its tokens as they were written."""
+    return [text[1] if (text := _TEXT.search(block)) else surface_of(block).as_written for block in _blocks(corpus)]
+
+
+def items_of(column: str) -> dict[str, str]:
+    """Return the items of FEATS or MISC as a mapping."""
+    return {} if column == "_" else dict(item.partition("=")[::2] for item in column.split("|"))
+
+
+def spans_of(token: str, words: Sequence[str], start: int, end: int) -> list[tuple[int, int]]:
+    """Return the offsets of a token's words. If they do not spell it, each has those of the whole token."""
+    if "".join(words) != token or len(token) != end - start:
+        return [(start, end)] * len(words)
+    return list(pairwise(accumulate(map(len, words), initial=start)))

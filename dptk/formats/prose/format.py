@@ -8,10 +8,14 @@ from dptk.formats.prose.writer import write_prose
 from dptk.formats.record import Format, Kind, Match, Source
 
 
-def _read(source: Source) -> Iterator[Corpus]:
+def warn_without_tokeniser(source: Source) -> None:
     if source.feed.tokeniser is None:
         advice = "a model trained with fast, balanced or accurate has a better one"
         source.warn_once(f"there is no trained tokeniser, so simple rules for English split the text; {advice}")
+
+
+def _read(source: Source) -> Iterator[Corpus]:
+    warn_without_tokeniser(source)
     return read_text(source, by_line=False)
 
 

@@ -14,7 +14,7 @@ from dptk.files.source import Chunk, report
 from dptk.formats.conll.reader import MESSAGES, PAUSE, read_conll
 from dptk.formats.conll.scanner import MAX_WORDS, Fault
 from dptk.formats.prose.passages import next_passages
-from dptk.formats.prose.rows import Place, write_rows
+from dptk.formats.prose.rows import Parts, Place, write_rows
 from dptk.formats.prose.rules import RuleTokeniser
 from dptk.formats.prose.tokens import ONE_WORD, Passages, Tokens
 from dptk.formats.record import Source
@@ -26,7 +26,7 @@ _MOST_HELD_CHARACTERS = 1 << 21
 _LOOK_AHEAD = 8  # tokens; a decision this near the cut in a long paragraph is made again with the next part
 
 
-def _as_seen(text: str) -> str:
+def as_seen(text: str) -> str:
     """Return text of the same length with LF for each CR that ends a line alone, and a space for a byte-order mark.
 
     The mark with which a file may begin is thus recorded as white space, and joins no word.
@@ -47,39 +47,36 @@ def _settled_part(passages: Passages, tokens: Tokens) -> tuple[Passages, Tokens]
     return passages._replace(bounds=np.array([0, tokens.starts[count]], np.int32)), tokens.first(count)
 
 
-class _TextReader:
-    def __init__(self, source: Source, by_line: bool) -> None:
+def corpus_of_tokens(
+    source: Source, passages: Passages, seen: Points, tokens: Tokens, parts: Parts, place: Place
+) -> Corpus:
+    rows, lines = write_rows(passages, seen, tokens, parts, place, source.id_prefix)
+    if len(lines) > MAX_WORDS:
+        sizes = [1 if k == ONE_WORD else len(tokens.expansions[k]) for k in range(ONE_WORD, len(tokens.expansions))]
+        ends = np.cumsum(np.array(sizes)[tokens.expansion_ids - ONE_WORD])[tokens.closes]
+        lengths = np.diff(ends, prepend=0)
+        for end in ends[lengths > MAX_WORDS]:
+            cause = MESSAGES[Fault.TOO_LONG] + "; for running text, pass --from prose" * place.by_line
+            report(DataError(cause, f"{source.name}:{lines[end - 1]}"), source.options.problems)
+        lines = lines[np.repeat(lengths <= MAX_WORDS, lengths)]
+    if not (source.options.nfc or unicodedata.is_normalized("NFC", passages.text)):
+        cause = "the text is not in Unicode's normal form C, which UD's validator demands"
+        source.warn_once(f"{cause}; for valid output, pass --nfc")
+    return replace(Corpus.join(list(read_conll([Chunk(rows, 1)], source.name, []))), lines=lines)
+
+
+class TextReader:
+    """This reads one document of any length. If that is only a record of a file, `line` is where the record starts."""
+
+    def __init__(self, source: Source, by_line: bool, heading: bytes, line: int = 0, sentence: int = 1) -> None:
         self._source, self._tokeniser = source, source.feed.tokeniser or RuleTokeniser()
-        self._held = ""
-        self._place = Place(0, 1, 1, False, by_line, source.options.offsets, False)
-
-    def _new_document(self) -> bytes:
-        if self._place.by_line or self._place.sentence > 1:
-            return b""
-        name = " ".join(self._source.name.split())
-        return b"# newdoc\n" if re.fullmatch("<.*>", name) else f"# newdoc id = {name}\n".encode(errors="replace")
-
-    def _corpus(self, passages: Passages, seen: Points, tokens: Tokens) -> Corpus:
-        name, (rows, lines) = self._source.name, write_rows(passages, seen, tokens, self._place, self._source.id_prefix)
-        problems = self._source.options.problems
-        if len(lines) > MAX_WORDS:
-            sizes = [1 if k == ONE_WORD else len(tokens.expansions[k]) for k in range(ONE_WORD, len(tokens.expansions))]
-            ends = np.cumsum(np.array(sizes)[tokens.expansion_ids - ONE_WORD])[tokens.closes]
-            lengths = np.diff(ends, prepend=0)
-            for end in ends[lengths > MAX_WORDS]:
-                advice = "; for running text, pass --from prose" * self._place.by_line
-                report(DataError(MESSAGES[Fault.TOO_LONG] + advice, f"{name}:{lines[end - 1]}"), problems)
-            lines = lines[np.repeat(lengths <= MAX_WORDS, lengths)]
-        if not (self._source.options.nfc or unicodedata.is_normalized("NFC", passages.text)):
-            cause = "the text is not in Unicode's normal form C, which UD's validator demands"
-            self._source.warn_once(f"{cause}; for valid output, pass --nfc")
-        corpus = Corpus.join(list(read_conll([Chunk(self._new_document() + rows, 1)], name, [])))
-        return replace(corpus, lines=lines)
+        self._held, self._heading, self._line, self.sentence = "", heading, line or 1, sentence
+        self._place = Place(0, False, by_line, source.options.offsets, False, counts_lines=not line)
 
     def take(self, more: str, may_end: bool, is_final: bool) -> Iterator[Corpus]:
         """Add text, and yield the sentences that are complete."""
         text, by_line = self._held + more, self._place.by_line
-        points, seen_text = code_points(text), _as_seen(text)
+        points, seen_text = code_points(text), as_seen(text)
         seen, start = points if seen_text is text else code_points(seen_text), 0
         while True:
             bounds, is_cut = next_passages(
@@ -93,23 +90,28 @@ class _TextReader:
             if is_cut:
                 passages, tokens = _settled_part(passages, tokens)
             end = start + int(passages.bounds[-1])
-            place = self._place = self._place._replace(ends_file=is_final and end == len(text))
-            yield self._corpus(passages, seen[own], tokens)
-            self._place = place._replace(
-                offset=place.offset + end - start,
-                line=place.line + seen_text.count("\n", start, end),
-                sentence=place.sentence + int(tokens.closes.sum()),
-                continues=is_cut,
-            )
+            place = self._place._replace(ends_document=is_final and end == len(text))
+            parts = Parts.of([(0, end - start, self._line, self.sentence)], [self._heading])
+            yield corpus_of_tokens(self._source, passages, seen[own], tokens, parts, place)
+            self._place, self._heading = place._replace(offset=place.offset + end - start, continues=is_cut), b""
+            self._line += seen_text.count("\n", start, end) if place.counts_lines else 0
+            self.sentence += int(tokens.closes.sum())
             start = end
         self._held = text[start:]
         if len(self._held) > _MOST_HELD_CHARACTERS:
             cause = "millions of blank characters follow this line; remove them"
-            raise DataError(cause, f"{self._source.name}:{self._place.line}")
+            raise DataError(cause, f"{self._source.name}:{self._line}")
+
+
+def heading_of(name: str | None) -> bytes:
+    """Return the comment that opens a document."""
+    return b"# newdoc\n" if name is None else f"# newdoc id = {name}\n".encode(errors="replace")
 
 
 def read_text(source: Source, by_line: bool) -> Iterator[Corpus]:
-    reader, decoder = _TextReader(source, by_line), codecs.getincrementaldecoder("utf-8")()
+    name = None if re.fullmatch("<.*>", source.name) else " ".join(source.name.split())
+    reader = TextReader(source, by_line, b"" if by_line else heading_of(name))
+    decoder = codecs.getincrementaldecoder("utf-8")()
     for chunk in source.chunks:
         yield from reader.take(decoder.decode(chunk.raw), may_end=chunk.is_pause, is_final=False)
         if chunk.is_pause:

@@ -1,5 +1,6 @@
 """This kernel writes tokens as CoNLL-U, with all that is needed to rebuild the text."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,15 +25,32 @@ _BYTES_PER_CHARACTER, _BYTES_PER_ROW = 16, 192  # at most
 
 
 class Place(NamedTuple):
-    """This says where a batch lies in its file, and how its sentences are written."""
+    """This says where a batch lies in its document, and how its sentences are written."""
 
     offset: int  # characters before it
-    line: int
-    sentence: int  # the number of its first sentence
     continues: bool  # whether it starts inside a paragraph
     by_line: bool  # if so, a sentence has the number of its line, and no paragraphs are marked
     has_ranges: bool
-    ends_file: bool
+    ends_document: bool
+    counts_lines: bool  # if not, all words of a document are said to stand on its first line
+
+
+class Parts(NamedTuple):
+    """A batch holds one part of a long document, or several short documents. Each has at least one token."""
+
+    starts: Longs  # [part]: in the text
+    ends: Longs
+    lines: Longs  # [part]: its first line in the file
+    sentences: Longs  # [part]: the number of its first sentence
+    heading_bounds: Ints  # [part + 1]: in `headings`
+    headings: Bytes  # the comments that come before each part
+
+    @staticmethod
+    def of(spans: Sequence[tuple[int, int, int, int]], headings: Sequence[bytes]) -> "Parts":
+        """Take the first four fields for one part after another."""
+        bounds = offsets_of(np.array(list(map(len, headings)), np.int32))
+        starts, ends, lines, sentences = np.array(spans, np.int64).T.copy()
+        return Parts(starts, ends, lines, sentences, bounds, byte_array(b"".join(headings)))
 
 
 class _Batch(NamedTuple):
@@ -112,13 +130,14 @@ def _escaped(key: int, points: Points, start: int, end: int, is_token: bool, out
 
 
 @helper
-def _misc(batch: _Batch, place: Place, token: int, before: int, after: int, out: Bytes, at: int) -> int:
-    """Write MISC for a token that accounts for the text from `before` to `after`, and end the line."""
+def _misc(batch: _Batch, place: Place, token: int, limits: tuple[int, int, int, int], out: Bytes, at: int) -> int:
+    """Write MISC and end the line. `limits` has the span that the token accounts for, and the span of its part."""
+    before, after, part_start, part_end = limits
     points = batch.points
     start = wide(batch.starts[token])
     end = wide(batch.ends[token])
     first = at
-    is_last = place.ends_file and token + 1 == len(batch.starts)
+    is_last = place.ends_document and after == part_end
     if after == end and (place.by_line or not is_last):  # SpaceAfter=No is invalid if a new document follows
         at = _byte(_BAR, out, _string(wide(_NO_SPACE), out, at))
     elif is_last or after != end + 1 or points[end] != _SPACE:
@@ -130,8 +149,8 @@ def _misc(batch: _Batch, place: Place, token: int, before: int, after: int, out:
             at = _escaped(wide(_INSIDE), points, start, end, True, out, at)
             break
     if place.has_ranges:
-        at = _number(place.offset + start, out, _string(wide(_RANGE), out, at))
-        at = _byte(_BAR, out, _number(place.offset + end, out, _string(wide(_COLON), out, at)))
+        at = _number(place.offset + start - part_start, out, _string(wide(_RANGE), out, at))
+        at = _byte(_BAR, out, _number(place.offset + end - part_start, out, _string(wide(_COLON), out, at)))
     at = _string(wide(_NOTHING), out, at) if at == first else at
     return _byte(_NEWLINE, out, at - 1)
 
@@ -150,12 +169,18 @@ def _comments(batch: _Batch, first: int, number: int, out: Bytes, at: int) -> in
 
 
 @kernel
-def _write(batch: _Batch, place: Place, out: Bytes, lines: Longs) -> int:
-    at = words = word_id = passage = counted = written = 0  # the last two are places in the text
-    line, sentence = place.line, place.sentence
+def _write(batch: _Batch, parts: Parts, place: Place, out: Bytes, lines: Longs) -> int:
+    at = words = word_id = passage = line = sentence = 0
+    part, part_start, part_end, counted, written = -1, 0, 0, 0, 0  # all but the first are places in the text
     for token in range(len(batch.starts)):
         start, end = wide(batch.starts[token]), wide(batch.ends[token])
-        for k in range(counted, start):
+        if start >= part_end:
+            part += 1
+            part_start, part_end = parts.starts[part], parts.ends[part]
+            line, sentence, counted, written = parts.lines[part], parts.sentences[part], part_start, part_start
+            heading_start, heading_end = wide(parts.heading_bounds[part]), wide(parts.heading_bounds[part + 1])
+            at = copy_bytes(parts.headings, heading_start, heading_end, out, at)
+        for k in range(counted, start if place.counts_lines else 0):
             line += batch.seen[k] == _NEWLINE or batch.points[k] == _NEWLINE
         counted, opens_passage = start, token == 0 and not place.continues
         while start >= batch.bounds[passage + 1]:
@@ -171,9 +196,9 @@ def _write(batch: _Batch, place: Place, out: Bytes, lines: Longs) -> int:
         if first < last:
             at = _number(word_id + last - first, out, _string(wide(_DASH), out, at))
         at = _string(wide(_EMPTY), out, _plain(batch.seen, start, end, out, _byte(_TAB, out, at)))
-        after = wide(batch.bounds[passage + 1])
+        after = min(wide(batch.bounds[passage + 1]), part_end)
         after = min(after, wide(batch.starts[token + 1])) if token + 1 < len(batch.starts) else after
-        at, written = _misc(batch, place, token, written, after, out, at), after
+        at, written = _misc(batch, place, token, (written, after, part_start, part_end), out, at), after
         for word in range(first, last):
             at = _byte(_TAB, out, _number(word_id + 1 + word - first, out, at))
             at = copy_bytes(batch.words, wide(batch.word_bounds[word]), wide(batch.word_bounds[word + 1]), out, at)
@@ -189,7 +214,9 @@ def _write(batch: _Batch, place: Place, out: Bytes, lines: Longs) -> int:
     return at
 
 
-def write_rows(passages: Passages, seen: Points, tokens: Tokens, place: Place, id_prefix: str) -> tuple[bytes, Longs]:
+def write_rows(
+    passages: Passages, seen: Points, tokens: Tokens, parts: Parts, place: Place, id_prefix: str
+) -> tuple[bytes, Longs]:
     """Return the CoNLL-U of one or more tokens, and the line of the input on which each word stands."""
     starts, ends, closes, ids, expansions, hidden = tokens
     if len(hidden):
@@ -197,11 +224,14 @@ def write_rows(passages: Passages, seen: Points, tokens: Tokens, place: Place, i
         seen[hidden] = 0
     if not (closes[-1] and np.all(starts < ends) and np.all(ends <= np.append(starts[1:], passages.bounds[-1]))):
         raise ValueError("the tokens are not sentences of this text")
+    if starts[-1] >= parts.ends[-1] or parts.ends[-1] > len(passages.points) or starts[0] < parts.starts[0]:
+        raise ValueError("a token lies outside the documents")
     words = [word.encode() for expansion in expansions for word in expansion]
     first_words, word_bounds = (offsets_of(np.array(list(map(len, own)), np.int32)) for own in (expansions, words))
     pool, id_comment = byte_array(b"".join(words)), byte_array(f"# sent_id = {id_prefix}".encode())
     batch = _Batch(passages.points, seen, passages.bounds, *tokens[:4], first_words, word_bounds, pool, id_comment)
     lines = np.empty(np.append(np.diff(first_words), 1)[ids].sum(), np.int64)
     row_bytes = _BYTES_PER_ROW + len(id_comment) + max(map(len, words), default=0)
-    out = np.empty(_BYTES_PER_CHARACTER * len(passages.points) + row_bytes * (len(ids) + len(lines)), np.uint8)
-    return out[: _write(batch, place, out, lines)].tobytes(), lines
+    size = _BYTES_PER_CHARACTER * len(passages.points) + row_bytes * (len(ids) + len(lines)) + len(parts.headings)
+    out = np.empty(size, np.uint8)
+    return out[: _write(batch, parts, place, out, lines)].tobytes(), lines

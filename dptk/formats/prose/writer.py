@@ -13,7 +13,7 @@ _ESCAPED = {"s": " ", "t": "\t", "r": "\r", "n": "\n", "p": "|", "\\": "\\"}
 _ESCAPE = re.compile(r"\\(?:([strnp\\])|u((?![dD][89a-fA-F])[0-9A-Fa-f]{4}))")
 
 
-def _spaces(token: Token) -> dict[str, str]:
+def recorded_spaces(token: Token) -> dict[str, str]:
     """Return the values of SpacesBefore, SpacesInToken and SpacesAfter, for those that the token has."""
     items = (item.partition("=") for item in token.misc.split("|") if item.startswith("Spaces"))
     return {key: _ESCAPE.sub(lambda m: _ESCAPED.get(m[1]) or chr(int(m[2], 16)), value) for key, _, value in items}
@@ -43,7 +43,7 @@ def write_prose(batches: Iterable[Corpus]) -> Iterator[bytes]:
             for token in sentence.tokens:
                 if usual is not None and (opens or _NEW_PARAGRAPH in token.misc.split("|")):
                     usual = "\n\n"
-                spaces = _spaces(token) if "Spaces" in token.misc else {}
+                spaces = recorded_spaces(token) if "Spaces" in token.misc else {}
                 pieces += [usual or "", spaces.get("SpacesBefore", ""), spaces.get("SpacesInToken", token.form)]
                 pieces.append(spaces.get("SpacesAfter", ""))
                 usual, opens = None if "SpacesAfter" in spaces else " " * token.has_space, False

@@ -1,0 +1,1 @@
+"""This package reads documents from CSV, TSV and JSON Lines, and writes their words in the same formats."""

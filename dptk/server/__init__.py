@@ -1,0 +1,1 @@
+"""This package serves models over HTTP, in the REST protocol of UDPipe."""
