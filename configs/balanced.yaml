@@ -2,6 +2,7 @@ description: The recommended trade of speed for accuracy; uses lemmas and morpho
 system: shift-reduce
 extends: [parts/labels.yaml, parts/annotators.yaml]
 
+calibration_folds: 3
 search:
   beam: 6
   max_gap: 300

@@ -2,6 +2,8 @@ description: The fastest preset, a narrow beam with few templates; carries a tag
 system: shift-reduce
 extends: parts/annotators.yaml
 
+coarse_tags: true
+calibration_folds: 3
 search:
   beam: 3
   max_gap: 100

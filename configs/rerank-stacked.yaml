@@ -10,6 +10,7 @@ rerank:
   folds: 10
   fold_epochs: 10
   non_local: true
+  unforced_guide: true
   k: 3
   train_k: 5
   train:
@@ -63,13 +64,14 @@ rerank:
       - g.t h.t d.t g.dir dir
       - g.c h.c d.c g.dir dir
       - g.l h.c d.c g.dir dir
-      # PP attachment, whether the preposition heads its phrase or depends on the noun
-      - g.c h.l d.c g.dir dir
-      - g.c h.c d.l g.dir dir
-      - g.l d.l g.dir dir
-      # Grand-siblings and coordination (non-local)
-      - g.c h.c s.c d.c g.dir dir
-      - g.t h.t s.t d.t g.dir dir
-      # Valency (non-local)
-      - h.l valency
-      - h.t valency
+  non_local_templates:
+    # PP attachment, whether the preposition heads its phrase or depends on the noun
+    - g.c h.l d.c g.dir dir
+    - g.c h.c d.l g.dir dir
+    - g.l d.l g.dir dir
+    # Grand-siblings and coordination
+    - g.c h.c s.c d.c g.dir dir
+    - g.t h.t s.t d.t g.dir dir
+    # Valency
+    - h.l valency
+    - h.t valency

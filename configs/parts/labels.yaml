@@ -1,4 +1,5 @@
-# The labeller that the dependency presets share.
+# The labeller that the dependency presets share, and their reading of tags.
+coarse_tags: true
 labels:
   bits: 21
   margin: 30

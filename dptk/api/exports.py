@@ -23,7 +23,10 @@ def data_frame(corpus: Corpus, document: Any) -> Any:
     pandas, table = _library("pandas"), word_table(corpus, Position())
     if document is not None:
         table["document"] = [document] * corpus.word_count
-    table["id"], table["head"] = corpus.positions, [None if head < 0 else head for head in corpus.heads.tolist()]
+    table["id"], table["head"] = (
+        corpus.positions.tolist(),
+        [None if head < 0 else head for head in corpus.heads.tolist()],
+    )
     for name in ("sentence", "id", "head", "start", "end"):
         table[name] = pandas.array(table[name], "Int64" if None in table[name] else "int64")
     return pandas.DataFrame(table)

@@ -44,6 +44,8 @@ def _transform(names: str | None, flag: str) -> "Transform | None":
 )
 @click.option("--decode-phrases", is_flag=True, help="Turn such dependencies back into phrase trees. Writes ptb.")
 @click.option("--max-length", type=click.IntRange(1), metavar="N", help="Leave out sentences of more than N words.")
+@click.option("--fold", metavar="I/N", help="Keep only fold I of N, for cross-validation.")
+@click.option("--without-fold", metavar="I/N", help="Keep all but that fold.")
 @click.option("--keep-articles", is_flag=True, help="With --to hfe, leave the articles in the head-final lines.")
 @click.option(
     "--clear", multiple=True, type=click.Choice(_COLUMNS), metavar="COLUMN", help="Empty a column, such as XPOS."
@@ -58,6 +60,8 @@ def convert(
     transform: str | None,
     undo_transform: str | None,
     max_length: int | None,
+    fold: str | None,
+    without_fold: str | None,
     keep_articles: bool,
     clear: tuple[str, ...],
     on_error: str,
@@ -68,6 +72,7 @@ def convert(
 ) -> None:
     """Convert files, folders or stdin to another format."""
     from dptk.workflows.converting import Changes, convert_files
+    from dptk.workflows.folds import Fold
 
     run.check_unused_settings()
     changes = Changes(
@@ -75,6 +80,7 @@ def convert(
         undo_transform=_transform(undo_transform, "--undo-transform"),
         max_length=max_length,
         clear=clear,
+        fold=Fold.of(fold, without_fold),
         **flags,
     )
     with reading(run.reader(), on_error, nfc, text_column, id_column) as reader:

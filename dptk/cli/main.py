@@ -12,9 +12,11 @@ from typing import NoReturn
 import click
 
 from dptk.cli.align import align
+from dptk.cli.check import check
 from dptk.cli.combine import combine
 from dptk.cli.compile import compile_kernels
 from dptk.cli.convert import convert
+from dptk.cli.diff import diff
 from dptk.cli.evaluate import evaluate
 from dptk.cli.fetch import fetch
 from dptk.cli.get import get
@@ -69,6 +71,8 @@ def _describe(error: Exception) -> str:
         serve,
         rerank,
         evaluate,
+        diff,
+        check,
         oracle,
         run_experiment,
         speed,

@@ -50,6 +50,7 @@ _DATA_PARAMETERS: dict[str, dict[str, Any]] = {
     "train_files": {"default_split": "train"},
     "dev_files": {"default_split": "dev"},
     "subject": {"whole": True},
+    "treebanks": {"whole": True},
     **{name: {} for name in ("inputs", "gold_path", "system_paths", "path", "paths")},
 }
 

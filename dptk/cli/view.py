@@ -7,8 +7,13 @@ from dptk.runtime.errors import ConfigError, DataError
 @click.command()
 @click.argument("path", metavar="FILE")
 @click.option("--gold", "gold_path", metavar="FILE", help="Mark the differences from these trees.")
-@click.option("-o", "--output", metavar="FILE", help="OUT.html or OUT.svg. Default: stdout.")
-@click.option("--to", "target", type=click.Choice(("html", "svg")), help="Default: by the ending of -o, or else html.")
+@click.option("-o", "--output", metavar="FILE", help="OUT.html, .svg, .txt or .tex. Default: stdout.")
+@click.option(
+    "--to",
+    "target",
+    type=click.Choice(("html", "svg", "text", "latex")),
+    help="Default: by the ending of -o; else text on a terminal, and html in a pipe.",
+)
 @click.option("--sentences", metavar="RANGES", default="1-", help="Numbers from 1, as in 3,10-20,100-. Default: all.")
 @click.option("--only-wrong", is_flag=True, help="Leave out the sentences that agree with --gold.")
 @with_shared_options
@@ -21,9 +26,11 @@ def view(
     sentences: str,
     only_wrong: bool,
 ) -> None:
-    """Draw trees as an SVG image or an HTML page."""
-    from dptk.drawing.documents import document_format, html_page, svg_image
+    """Draw trees as an HTML page, an SVG image, text or LaTeX."""
+    from dptk.drawing.documents import as_text, document_format, html_page, svg_image
+    from dptk.drawing.latex import LatexPen
     from dptk.drawing.selection import parse_ranges, picked
+    from dptk.drawing.terminal import TerminalPen
     from dptk.files.sink import write_text
     from dptk.files.source import source_name
     from dptk.runtime.console import counted, log
@@ -40,6 +47,9 @@ def view(
     if not figures:
         raise DataError("there are no sentences to draw; give a treebank or a parser's output", name)
     shown = [figure for figure in picked(figures, ranges, name) if figure.is_wrong or not only_wrong]
-    write_text(output, svg_image(shown) if target == "svg" else html_page(shown, name, gold_name))
+    if target in ("text", "latex"):
+        write_text(output, as_text(shown, TerminalPen() if target == "text" else LatexPen()))
+    else:
+        write_text(output, svg_image(shown) if target == "svg" else html_page(shown, name, gold_name))
     wrong = "" if gold_path is None else f", {sum(figure.is_wrong for figure in shown):,} of them wrong"
     log.info(f"drew {len(shown):,} of {counted(len(figures), 'sentence')}{wrong}")

@@ -4,7 +4,7 @@ from dptk.config.settings import Key, Settings, dotted
 
 # A section with a command's name holds its options.
 COMMAND_SECTIONS = frozenset(
-    "align combine compile convert eval fetch get info oracle parse run serve speed view".split()  # noqa: SIM905
+    "align check combine compile convert diff eval fetch get info oracle parse run serve speed view".split()  # noqa: SIM905
 )
 _READING = "from", "columns"
 _TRAINING = "output", "init", "teacher", "unlabelled", "unlabelled_from", "teacher_output", "taught", "lexicon"

@@ -178,8 +178,8 @@ class Settings:
 
 def schema_keys(schema: type[BaseModel]) -> Iterator[str]:
     """Yield the dotted names of all the sections and keys in a schema."""
-    for name, member in schema.model_fields.items():
-        yield name
+    for field_name, member in schema.model_fields.items():
+        yield (name := member.alias or field_name)
         for section in (member.annotation, *get_args(member.annotation)):
             if isinstance(section, type) and not get_args(section) and issubclass(section, BaseModel):
                 yield from (f"{name}.{key}" for key in schema_keys(section))

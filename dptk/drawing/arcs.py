@@ -30,7 +30,7 @@ class Token(NamedTuple):
     tags: Sequence[Label]  # one below another
 
 
-def _levels(arcs: Sequence[Arc], length: int) -> list[int]:
+def levels_of(arcs: Sequence[Arc], length: int) -> list[int]:
     """Return the level at which each arc is drawn.
 
     Short arcs are placed first, each one level above all that it overlaps, so crossing arcs never share a line.
@@ -69,7 +69,7 @@ class _Side:
 
     def __init__(self, arcs: Sequence[Arc], length: int) -> None:
         self.arcs = arcs
-        self.levels = _levels(arcs, length)
+        self.levels = levels_of(arcs, length)
         self.offsets = _end_offsets(arcs, self.levels)
         self.height = max(self.levels) * _LEVEL + ROW if arcs else 0
 

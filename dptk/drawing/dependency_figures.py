@@ -2,11 +2,13 @@
 
 import re
 from functools import partial
+from typing import Any
 
 from dptk.corpus.corpus import NO_HEAD, Column, Corpus
-from dptk.drawing.arcs import Arc, Token, draw_arcs
-from dptk.drawing.canvas import GOLD, WRONG, Drawing, Label
+from dptk.drawing.arcs import Arc, Token
+from dptk.drawing.canvas import GOLD, WRONG, Label
 from dptk.drawing.figure import Figure
+from dptk.drawing.pens import Pen
 
 _SENTENCE_ID = re.compile(r"^# *sent_id *= *(.*)$", re.MULTILINE)
 
@@ -54,25 +56,32 @@ def _arcs(corpus: Corpus, sentence: int, marked: set[int], mark: str) -> list[Ar
     return arcs
 
 
-def _draw(system: Corpus, gold: Corpus, sentence: int, wrong: set[int]) -> Drawing:
-    corrections = [arc for arc in _arcs(gold, sentence, wrong, GOLD) if arc.dependent in wrong]
-    return draw_arcs(_tokens(system, gold, sentence), _arcs(system, sentence, wrong, WRONG), corrections)
+def _draw(system: Corpus, gold: Corpus, sentence: int, wrong: set[int], with_gold: bool, pen: Pen) -> Any:
+    below = [arc for arc in _arcs(gold, sentence, wrong, GOLD) if with_gold and arc.dependent in wrong]
+    return pen.arcs(_tokens(system, gold, sentence), _arcs(system, sentence, wrong, WRONG), below)
 
 
-def _figure(system: Corpus, gold: Corpus | None, sentence: int) -> Figure:
+def _figure(system: Corpus, gold: Corpus | None, with_gold: bool, cuts_subtypes: bool, sentence: int) -> Figure:
     reference = system if gold is None else gold
     heads = zip(_heads(system, sentence), _heads(reference, sentence), strict=True)
     wrong_heads = {word for word, (head, gold_head) in enumerate(heads) if head != gold_head}
-    wrong_labels = _differing(*(_values(side, sentence, Column.DEPREL) for side in (system, reference))) - wrong_heads
+    labels = [_values(side, sentence, Column.DEPREL) for side in (system, reference)]
+    labels = [[label.partition(":")[0] for label in side] for side in labels] if cuts_subtypes else labels
+    wrong_labels = _differing(*labels) - wrong_heads
     return Figure(
         number=sentence + 1,
         name=_name(system, sentence) or _name(reference, sentence),
         words=system.strings(sentence, Column.FORM),
         errors=None if gold is None else {"wrong head": len(wrong_heads), "wrong label": len(wrong_labels)},
-        draw=partial(_draw, system, reference, sentence, wrong_heads | wrong_labels),
+        draw=partial(_draw, system, reference, sentence, wrong_heads | wrong_labels, with_gold),
     )
 
 
-def dependency_figures(system: Corpus, gold: Corpus | None = None) -> list[Figure]:
-    """Return a figure for each sentence, compared with `gold` if it is given. Both must have the same words."""
-    return [_figure(system, gold, sentence) for sentence in range(len(system))]
+def dependency_figures(
+    system: Corpus, gold: Corpus | None = None, with_gold: bool = True, cuts_subtypes: bool = False
+) -> list[Figure]:
+    """Return a figure for each sentence, compared with `gold` if it is given. Both must have the same words.
+
+    With `with_gold`, the gold arcs that the system lacks are drawn below the words.
+    """
+    return [_figure(system, gold, with_gold, cuts_subtypes, sentence) for sentence in range(len(system))]

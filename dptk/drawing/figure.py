@@ -1,9 +1,9 @@
 """This module defines the figure, which lets other code treat dependency and constituency trees alike."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from dptk.drawing.canvas import Drawing
+from dptk.drawing.pens import Pen
 from dptk.runtime.console import counted
 
 
@@ -14,7 +14,7 @@ class Figure(NamedTuple):
     name: str  # its sent_id, if it has one
     words: Sequence[str]
     errors: Mapping[str, int] | None  # how many of each kind; None without a gold file
-    draw: Callable[[], Drawing]
+    draw: Callable[[Pen], Any]
 
     @property
     def is_wrong(self) -> bool:

@@ -1,8 +1,8 @@
 """A data set's splits as arguments of commands: the user's files, or the tasks that convert them."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +32,7 @@ class Data:
     splits: Mapping[Split, list[Input | Task]]
     reading: list[Argument]  # options for every command that reads it
     scoring: list[Argument]
+    folds: Sequence["Data"] = ()  # if there are any, their test splits, joined, are its own
 
 
 def _flags(options: Mapping[str, Any]) -> list[str]:
@@ -96,11 +97,17 @@ class _Resolver:
                     names.setdefault(split, files)
         return names
 
-    def converted(self, split: Split, inputs: list[Input], reading: list[Argument]) -> list[Input | Task]:
+    def converted(self, split: Split, inputs: list[Input], reading: list[Argument], **fold: str) -> list[Input | Task]:
         """Parses are UTF-8 and `eval` takes one gold file, so a split that does not suit that is converted too."""
         dataset, scored = self.dataset, split != "train"
-        options = {**(dataset.convert or {}), **(dataset.convert_test or {} if scored else {})}
-        if not (options or dataset.encoding or dataset.source_format or (scored and len(inputs) > 1)):
+        options = {**(dataset.convert or {}), **(dataset.convert_test or {} if scored else {}), **fold}
+        if not (
+            options
+            or (dataset.folds and split == "test")
+            or dataset.encoding
+            or dataset.source_format
+            or (scored and len(inputs) > 1)
+        ):
             return list(inputs)
         if "to" not in options:
             first = next(Reader(dataset.encoding, dataset.source_format).sources([inputs[0].argument]))
@@ -111,7 +118,9 @@ class _Resolver:
         flags = _flags({**options, "encoding": dataset.encoding, "from": dataset.source_format})
         output = f"data.{options['to']}"
         arguments: list[Argument] = ["convert", *inputs, *flags, *reading, "-o", Own(output)]
-        return [self.graph.add(self.graph.draft("convert", f"{self.name} {split}", arguments, output))]
+        return [
+            self.graph.add(self.graph.draft("convert", " ".join([self.name, split, *fold.values()]), arguments, output))
+        ]
 
     def data(self) -> Data:
         names, dataset = self.split_names(), self.dataset
@@ -123,6 +132,8 @@ class _Resolver:
         if dataset.param:
             scoring += ["--param", self.input(self.expanded(dataset.param, "param"), "param")]
         inputs = {split: [self.input(name, split) for name in names[split]] for split in names}
+        if dataset.folds and "train" in inputs:
+            inputs["test"] = inputs["train"]
         are_pairs = dataset.convention == "mt" and any(len(files) > 1 for files in inputs.values())
         splits: dict[Split, list[Input | Task]] = {}
         for split, files in inputs.items():
@@ -131,7 +142,12 @@ class _Resolver:
                 raise self.file.error(cause, "datasets", self.name, split)
             groups = [[file] for file in files] if are_pairs else [files]
             splits[split] = [source for group in groups for source in self.converted(split, group, reading)]
-        return Data(self.name, splits, reading, scoring)
+        data, folds = Data(self.name, splits, reading, scoring), []
+        for fold in (f"{k + 1}/{dataset.folds}" for k in range(dataset.folds or 0) if "train" in inputs):
+            train = self.converted("train", inputs["train"], reading, without_fold=fold)
+            test = self.converted("test", inputs["train"], reading, fold=fold)
+            folds.append(replace(data, splits={**splits, "train": train, "test": test}))
+        return replace(data, folds=folds)
 
 
 def resolve_datasets(file: ExperimentFile, graph: TaskGraph) -> list[Data]:

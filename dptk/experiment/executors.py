@@ -1,7 +1,7 @@
 """This module runs tasks in dependency order on a `concurrent.futures` executor, local or on Dask."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from graphlib import TopologicalSorter
@@ -46,10 +46,10 @@ def _last_save(task: Task) -> int:
         return 0
 
 
-def execute(tasks: Sequence[Task], executor: Executor, threads: int) -> dict[str, str]:
+def execute(tasks: Sequence[Task], executor: Executor, threads: int, lost: Collection[str] = ()) -> dict[str, str]:
     """Run each task once those that it needs are done, and return the cause of each failure by task key.
 
-    A task that needs a failed one never starts.
+    A task that needs a failed one never starts, and neither does one whose key is among the `lost`.
     """
     by_key = {task.key: task for task in tasks}
     order = TopologicalSorter({task.key: [key for key in task.needs if key in by_key] for task in tasks})
@@ -60,7 +60,11 @@ def execute(tasks: Sequence[Task], executor: Executor, threads: int) -> dict[str
     saved: dict[str, int] = {}
     ended = 0
     while True:
-        running |= {executor.submit(worker.perform, by_key[key], threads): by_key[key] for key in order.get_ready()}
+        running |= {
+            executor.submit(worker.perform, by_key[key], threads): by_key[key]
+            for key in order.get_ready()
+            if key not in lost
+        }
         if not running:
             return failures
         for future in wait(running, _WAKE_SECONDS, return_when=FIRST_COMPLETED).done:

@@ -1,9 +1,11 @@
 """From data sets × systems × grids × seeds to runs, and to the tasks that give each run's figures."""
 
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import product
+from itertools import product, repeat
 from pathlib import Path
+from statistics import mean
 from typing import Any
 
 import yaml
@@ -15,7 +17,8 @@ from dptk.experiment.datasets import Data, resolve_datasets
 from dptk.experiment.loading import ExperimentFile
 from dptk.experiment.schema import Report, Split, System
 from dptk.experiment.tasks import JOIN, Argument, Input, Own, Task, TaskGraph
-from dptk.runtime.errors import ConfigError
+from dptk.runtime.errors import ConfigError, suggest
+from dptk.scoring.names import LOWER_IS_BETTER
 from dptk.systems.registry import fold_count
 
 SPEED_FIGURES = "words_per_second", "ms_per_sentence"
@@ -33,6 +36,12 @@ def spelt(value: Any) -> str:
     return yaml.safe_dump([value], default_flow_style=True, width=10**6, allow_unicode=True).strip()[1:-1]
 
 
+def printed_by(task: Task) -> dict[str, Any]:
+    """Return the figures that a finished task printed. Those of a baseline come first, and are left out."""
+    printed = json.loads(task.output.read_bytes()) if task.output else {}
+    return printed[-1] if isinstance(printed, list) else printed
+
+
 @dataclass
 class Run:
     """One seed of one row of the tables."""
@@ -48,7 +57,13 @@ class Run:
     parse_flags: Sequence[str] = ()
     has_candidates: bool = False  # k-best lists or forests
     derivations: int | None = None  # for the oracle of its forests
+    is_selected: bool = False  # whether its point was the best on dev
+    baselines: Sequence["Run"] = ()  # one for each seed of the row that it is tested against
     measures: dict[str, Task] = field(default_factory=dict)  # "scores", and "model" and "speed" if a report wants them
+
+    @property
+    def row(self) -> tuple[str, str, str, dict[str, Any]]:
+        return self.data.name, self.system, self.split, self.point
 
     @property
     def title(self) -> str:
@@ -57,19 +72,25 @@ class Run:
 
 class Plan:
     def __init__(self, file: ExperimentFile, reports: Sequence[Report], folder: Path) -> None:
-        self.file, self.graph = file, TaskGraph(folder.absolute() / "tasks")
+        self.file, self.graph, self._reports = file, TaskGraph(folder.absolute() / "tasks"), reports
         systems = file.experiment.systems
         self._bases = {name: configs.base_settings(file, name) for name, system in systems.items() if system.config}
+        self._choosing: list[Task] = []  # the scores on dev by which points are selected
+        self.undecided: set[tuple[str, str]] = set()  # the data sets and systems that wait for such scores
         self._all_runs = [run for data in resolve_datasets(file, self.graph) for run in self._runs_on(data)]
         self.runs = []
         for run in self._all_runs:
-            if showing := [report for report in reports if report.covers(run.data.name, run.system, run.split)]:
+            system = systems[run.system]
+            waits = any((run.data.name, peer) in self.undecided for peer in (system.baseline, *system.oracle))
+            showing = [report for report in reports if report.covers(run.data.name, run.system, run.split)]
+            if showing and not waits:
                 self._measure(run, showing)
                 self.runs.append(run)
 
     @property
     def goals(self) -> list[Task]:
-        return [task for run in self.runs for task in (run.model, run.output, *run.measures.values()) if task]
+        shown = [task for run in self.runs for task in (run.model, run.output, *run.measures.values()) if task]
+        return shown + self._choosing
 
     def _add(self, kind: str, title: str, arguments: Sequence[Argument], output: str) -> Task:
         return self.graph.add(self.graph.draft(kind, title, arguments, output))
@@ -94,12 +115,62 @@ class Plan:
             if system.oracle:
                 yield from (Run(data, name, split, seed) for split, seed in product(system.splits, seeds))
                 continue
-            for point, seed in product(configs.grid_points(self.file, system, "systems", name), seeds):
-                config = configs.training_config(self._bases[name], [*shared[name], *point.assignments], seed)
-                title = " ".join([data.name, name, *describe(point.values), f"seed={seed}"])
-                model = self._train(data, name, config, title)
-                for split in dict.fromkeys(system.splits):
-                    yield from self._parses(Run(data, name, split, seed, point.values, config, model), system)
+            for split in dict.fromkeys(system.splits):
+                if data.folds and split != "test":
+                    cause = f"the folds of {data.name} take the place of test, and {split} is not scored; leave it out"
+                    raise self.file.error(cause, "systems", name, "splits")
+                runs = map(
+                    self._joined,
+                    repeat(data),
+                    *(self._grid(own, name, split, shared[name]) for own in data.folds or [data]),
+                )
+                if system.select and split == "test":
+                    point = self._best_point(data, name, system.select, shared[name])
+                    runs = (replace(run, is_selected=True) for run in runs if run.point == point)
+                yield from runs
+
+    def _grid(self, data: Data, name: str, split: Split, shared: Sequence[Assignment]) -> Iterator[Run]:
+        system = self.file.experiment.systems[name]
+        seeds = dict.fromkeys(system.seeds or self.file.experiment.seeds)
+        for point, seed in product(configs.grid_points(self.file, system, "systems", name), seeds):
+            config = configs.training_config(self._bases[name], [*shared, *point.assignments], seed)
+            model = self._train(
+                data, name, config, " ".join([data.name, name, *describe(point.values), f"seed={seed}"])
+            )
+            yield from self._parses(Run(data, name, split, seed, point.values, config, model), system)
+
+    def _joined(self, data: Data, *folds: Run) -> Run:
+        """Return one run with the outputs of all folds, and the first fold's model."""
+        if not data.folds:
+            return folds[0]
+        outputs = [fold.output for fold in folds if fold.output]
+        return replace(folds[0], data=data, output=self._add(JOIN, folds[0].title, outputs, _OUTPUT))
+
+    def _best_point(self, data: Data, name: str, score: str, shared: Sequence[Assignment]) -> dict[str, Any] | None:
+        """Return the point with the best mean score on dev, the first of equals, or None while a score is missing."""
+        if not any(report.covers(data.name, name, "test") for report in self._reports) and not self._has_followers(
+            name
+        ):
+            return None
+        points: dict[str, tuple[dict[str, Any], list[Task]]] = {}
+        for run in (run for own in data.folds or [data] for run in self._grid(own, name, "dev", shared)):
+            points.setdefault(spelt(run.point), (run.point, []))[1].append(task := self._scores(run, [run], ()))
+            self._choosing.append(task)
+        if not all(task.receipt() for _, tasks in points.values() for task in tasks):
+            self.undecided.add((data.name, name))
+            return None
+
+        def merit(task: Task) -> float:
+            if score not in (scores := printed_by(task)):
+                raise self.file.error(
+                    f"{data.name} has no '{score}'; {suggest(score, scores)}", "systems", name, "select"
+                )
+            return -scores[score] if score in LOWER_IS_BETTER else scores[score]
+
+        return max(points.values(), key=lambda point: mean(map(merit, point[1])))[0]
+
+    def _has_followers(self, name: str) -> bool:
+        return any(name in (other.baseline, *other.oracle) for other in self.file.experiment.systems.values())
 
     def _train(self, data: Data, name: str, config: SystemConfig, title: str) -> Task:
         dev = self.file.experiment.systems[name].dev
@@ -179,21 +250,27 @@ class Plan:
             raise self.file.error(cause, "systems", run.system, "baseline")
         return matches[0]
 
+    def _scores(self, run: Run, compared: Sequence[Run], breakdowns: Sequence[str]) -> Task:
+        kind = "oracle" if run.output is None or run.has_candidates else "eval"
+        arguments: list[Argument] = [kind, self.gold_of(run), *(peer.output for peer in compared if peer.output)]
+        arguments += [*run.data.reading, *run.data.scoring, *(breakdowns if kind == "eval" else ()), "--json"]
+        arguments += [f"--derivations={run.derivations}"] * bool(run.derivations)
+        return self._add(kind, run.title, arguments, _FIGURES)
+
+    def gold_of(self, run: Run) -> Input | Task:
+        return self._sides(run)[1]
+
     def _measure(self, run: Run, reports: Sequence[Report]) -> None:
         system, data = self.file.experiment.systems[run.system], run.data
-        sources, gold = self._sides(run)
+        sources = self._sides(run)[0]
         compared = [peer for name in system.oracle for peer in self._peers(run, name, "oracle")] or [run]
         if system.baseline:
-            compared.insert(0, self._baseline(run, system.baseline))
-        kind = "oracle" if system.oracle or run.has_candidates else "eval"
+            compared.insert(0, first := self._baseline(run, system.baseline))
+            run.baselines = [other for other in self._all_runs if other.row == first.row]
         # Of all reports and not only the chosen ones, so that --only makes no new tasks.
         declared = *self.file.experiment.tables.values(), *self.file.experiment.plots.values()
         broken_down = [report for report in declared if report.by and report.covers(data.name, run.system, run.split)]
-        breakdowns = sorted({f"--by={report.by}" for report in broken_down if kind == "eval"})
-        arguments: list[Argument] = [kind, gold, *(peer.output for peer in compared if peer.output)]
-        arguments += [*data.reading, *data.scoring, *breakdowns, "--json"]
-        arguments += [f"--derivations={run.derivations}"] * bool(run.derivations)
-        run.measures["scores"] = self._add(kind, run.title, arguments, _FIGURES)
+        run.measures["scores"] = self._scores(run, compared, sorted({f"--by={report.by}" for report in broken_down}))
         if run.model and any(figure.startswith(MODEL_PREFIX) for report in reports for figure in report.figures):
             run.measures["model"] = self._add("info", run.title, ["info", run.model, "--json"], _FIGURES)
         if run.model and any(map(_shows_speed, reports)):

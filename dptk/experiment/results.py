@@ -1,18 +1,22 @@
 """This module gathers the figures of each run, such as scores and speeds, into rows that span the seeds."""
 
-import json
 import math
 import statistics
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
 from dptk.config.settings import Settings, dotted
-from dptk.experiment.plan import MODEL_PREFIX, Plan, Run, spelt
+from dptk.experiment.comparing import Comparer
+from dptk.experiment.plan import MODEL_PREFIX, Plan, Run, printed_by, spelt
 from dptk.experiment.schema import Report
 from dptk.experiment.tasks import Task
+from dptk.scoring.names import MAIN_SCORES
+from dptk.scoring.significance import holm
 
-_MAIN_SCORES = "uas", "las", "recall", "precision", "f1", "bleu", "ribes", "per"
+MEAN = "mean"  # stands in place of a data set
+_OF_ONE_TEST = "_p", "_low", "_high"
 
 
 @dataclass
@@ -20,8 +24,12 @@ class Row:
     identity: dict[str, Any]  # data set, system, split, grid values, and a breakdown's row
     seeds: dict[int, dict[str, float]] = field(default_factory=dict)  # the figures of each seed that has any
     convention: str = ""
+    runs: list[Run] = field(default_factory=list)  # those that are scored
+    pooled: dict[str, float] = field(default_factory=dict)  # the figures that come from all seeds at once
 
     def values(self, figure: str) -> list[float]:
+        if figure in self.pooled:
+            return [self.pooled[figure]]
         return [figures[figure] for figures in self.seeds.values() if figure in figures]
 
     def mean(self, figure: str) -> float | None:
@@ -40,15 +48,12 @@ def _numbers(values: dict[str, Any], prefix: str = "") -> dict[str, float]:
 
 class Results:
     def __init__(self, plan: Plan) -> None:
-        self.plan = plan
+        self.plan, self._comparer = plan, Comparer(plan)
         self.tasks = plan.graph.reached(plan.goals)
         self.receipts = {task.key: receipt for task in self.tasks if (receipt := task.receipt())}
 
     def _printed(self, task: Task | None) -> dict[str, Any]:
-        if not (task and task.output and task.key in self.receipts):
-            return {}
-        printed = json.loads(task.output.read_bytes())
-        return printed[-1] if isinstance(printed, list) else printed  # the baseline's result comes first
+        return printed_by(task) if task and task.key in self.receipts else {}
 
     def _train_seconds(self, model: Task | None) -> float | None:
         if not (model and model.key in self.receipts):
@@ -86,11 +91,48 @@ class Results:
                 if convention:  # a seed counts once it is scored
                     row.convention = convention
                     row.seeds.setdefault(run.seed, {}).update(figures)
+                    row.runs.append(run)
+        if report.by is None:
+            self._test(list(rows.values()))
         return list(rows.values())
+
+    def _test(self, rows: list[Row]) -> None:
+        """Test each row against its baseline, and correct the tests of the rows that share one."""
+        families = defaultdict(list)
+        for row in rows:
+            if row.runs and row.runs[0].baselines:
+                baselines = [run for run in row.runs[0].baselines if run.output and run.output.key in self.receipts]
+                row.pooled = self._comparer.figures(baselines, row.runs)
+                if len(baselines) == len(row.runs) == 1:  # the randomisation test of `eval` needs no approximation
+                    row.pooled |= {name: p for name, p in row.seeds[row.runs[0].seed].items() if name.endswith("_p")}
+                families[spelt(list(baselines[0].row))].append(row)
+        for family in families.values():
+            for name in [name for name in family[0].pooled if name.endswith("_p")]:
+                for row, corrected in zip(family, holm([row.pooled[name] for row in family]), strict=True):
+                    row.pooled[f"{name}_holm"] = corrected
+
+
+def means_over_datasets(rows: list[Row]) -> list[Row]:
+    """Return a row for each system that is scored on every data set. Each seed has the mean of its own figures."""
+    groups, datasets = defaultdict(list), {row.identity["dataset"] for row in rows}
+    for row in rows:
+        chosen = row.runs[0].point if row.runs and row.runs[0].is_selected else {}
+        identity = {key: value for key, value in row.identity.items() if key not in chosen} | {"dataset": MEAN}
+        groups[spelt(identity)].append((identity, row.seeds))
+    means = []
+    for group in (group for group in groups.values() if len(group) == len(datasets)):
+        means.append(row := Row(group[0][0]))
+        for seed in (seed for seed in group[0][1] if all(seed in seeds for _, seeds in group)):
+            own = [seeds[seed] for _, seeds in group]
+            names = [name for name in own[0] if all(name in other for other in own) and not name.endswith(_OF_ONE_TEST)]
+            row.seeds[seed] = {name: statistics.mean(other[name] for other in own) for name in names}
+    return means
 
 
 def available_figures(rows: list[Row]) -> list[str]:
-    return list(dict.fromkeys(name for row in rows for figures in row.seeds.values() for name in figures))
+    return list(
+        dict.fromkeys(name for row in rows for figures in (*row.seeds.values(), row.pooled) for name in figures)
+    )
 
 
 def main_figures(rows: list[Row], report: Report) -> list[str]:
@@ -98,4 +140,6 @@ def main_figures(rows: list[Row], report: Report) -> list[str]:
     available = [name for name in available_figures(rows) if not name.startswith((MODEL_PREFIX, "train_seconds"))]
     if report.by:
         return available
-    return [name for score in _MAIN_SCORES for name in (score, f"{score}_p") if name in available]
+    is_corrected = any(row.pooled.get(f"{name}_holm", p) != p for row in rows for name, p in row.pooled.items())
+    endings = "", "_p", *["_p_holm"] * is_corrected
+    return [score + ending for score in MAIN_SCORES for ending in endings if score + ending in available]

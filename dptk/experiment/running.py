@@ -33,12 +33,16 @@ class Runner:
         self.tables = {name: report for name, report in experiment.tables.items() if name in only or not only}
         self.plots = {name: report for name, report in experiment.plots.items() if name in only or not only}
         self.file, self.folder = file, folder.absolute()
-        self.plan = Plan(file, [*self.tables.values(), *self.plots.values()], self.folder)
-        if not self.plan.runs:
+        self._make_plan()
+        if not (self.plan.runs or self.plan.undecided):
             raise file.error("the tables and plots have no rows; check their data sets, systems and splits")
+
+    def _make_plan(self) -> None:
+        self.plan = Plan(self.file, [*self.tables.values(), *self.plots.values()], self.folder)
         self.tasks = self.plan.graph.reached(self.plan.goals)
         self.pending = self.plan.graph.reached(self.plan.goals, unfinished_only=True)
         self.summary = f"{counted(len(self.tasks), 'task')}, {len(self.pending):,} to run"
+        self.summary += ", and more once points are selected on dev" * bool(self.plan.undecided)
 
     def show_plan(self, scheduler: str | None) -> None:
         pending, lines = {task.key for task in self.pending}, []
@@ -72,6 +76,11 @@ class Runner:
         place, task_threads = self._executor(scheduler, jobs or default_jobs(self.pending, threads), threads)
         with place as executor:
             failures = execute(self.pending, executor, task_threads)
+            if self.plan.undecided:
+                tried = {task.key for task in self.pending}
+                self._make_plan()
+                lost = {task.key for task in self.pending} & tried  # they failed, or need one that did
+                failures |= execute(self.pending, executor, task_threads, lost)
         results = Results(self.plan)
         with turn_in(self.plan.graph.root):  # the files of one run, not a mixture of two
             tables = write_tables(results, self.tables, self.folder)

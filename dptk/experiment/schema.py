@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from dptk.config.schema import Section
 from dptk.formats.registry import FORMATS
 from dptk.runtime.errors import suggest
-from dptk.scoring.names import BREAKDOWNS, CONVENTIONS
+from dptk.scoring.names import BREAKDOWNS, CONVENTIONS, SCORES
 
 Split = Literal["train", "dev", "test"]
 SPLITS: tuple[Split, ...] = ("train", "dev", "test")
@@ -34,6 +34,12 @@ class Dataset(Section):
     test: Paths | None = Field(
         None, description="These files or folders are the test data, on which systems are scored."
     )
+    folds: int | None = Field(
+        None,
+        ge=2,
+        le=1000,
+        description="In place of `test`, `train` is cut into this many folds, each parsed by a model of the others.",
+    )
     encoding: str | None = Field(None, description="The files are read in this character encoding instead of UTF-8.")
     source_format: str | None = Field(
         None, alias="from", description="The files are read in this format instead of the detected one."
@@ -52,6 +58,16 @@ class Dataset(Section):
     set: Keys = Field(
         {}, description="These config keys apply to every system that has them, unless the system's own `set` differs."
     )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> "Dataset":
+        if self.folds and self.test:
+            raise ValueError(
+                "the folds of 'train' take the place of 'test'; remove one, or list its files under 'train'"
+            )
+        if self.folds and self.convention == "mt":
+            raise ValueError("parallel text is not cut into folds; give 'test'")
+        return self
 
     @field_validator("source_format")
     @classmethod
@@ -106,9 +122,17 @@ class System(Varied):
     rerank: Varied | None = Field(
         None, description="If this is given, forests are written once and then reranked with these settings."
     )
+    select: str | None = Field(
+        None, description="Of the grid's points, only the one with the best mean of this score on dev is run on test."
+    )
     baseline: str | None = Field(
         None, description="Scores are tested for a significant difference from those of this other system."
     )
+
+    @field_validator("select")
+    @classmethod
+    def _known_score(cls, name: str | None) -> str | None:
+        return _one_of(name, SCORES)
 
     @model_validator(mode="after")
     def _consistent(self) -> "System":
@@ -123,6 +147,8 @@ class System(Varied):
             raise ValueError("'derivations' are counted in forests; set 'parse.forest'")
         if self.parse.shards > 1 and (self.parse.forest or self.rerank):
             raise ValueError("forests are not sharded; remove 'parse.shards'")
+        if self.select and not (self.grid or self.parse.grid or (self.rerank and self.rerank.grid)):
+            raise ValueError("'select' chooses among the points of a grid; give one")
         if self.baseline and (lists or self.parse.forest):
             raise ValueError("the oracle of a list or forest is not tested for significance; remove 'baseline'")
         return self
@@ -160,6 +186,11 @@ class Report(Section):
 class TableReport(Report):
     columns: list[str] = Field(
         [], description="The table shows these figures, such as `uas`, or the main scores if none is named."
+    )
+    mean: bool = Field(False, description="If true, each system also gets a row with its mean over the data sets.")
+    headers: dict[str, str] = Field({}, description="In LaTeX, these columns have these headers.")
+    label: str | None = Field(
+        None, pattern=r"^[A-Za-z0-9:_.-]+$", description="This is the table's label in LaTeX, by default `tab:NAME`."
     )
     published: list[Keys] = Field(
         [], description="Each entry has keys that pick rows, and published figures to show beside them."

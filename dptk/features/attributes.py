@@ -19,6 +19,7 @@ ATTRIBUTE_NAMES = ("w", "n", "l", "t", "c", "x", "m", "m:Case", "prefix3", "suff
 _ATTRIBUTE = re.compile(r"[wnltcxm]|shape|m:[^\s=|]+|(prefix|suffix)[1-9]")
 _ROOT_VALUE, _NO_WORD_VALUE = np.uint64(0x8F1BBCDC5A827999), np.uint64(0x6ED9EBA1CA62C1D7)
 _NEW = -1
+_FEWEST_COARSE_TAGS, _MOST_COARSE_TAGS = 12, 20  # a tag set of up to 20 is coarse already
 _LARGEST_REMEMBERED = 1 << 16  # words
 _BAR, _EQUALS = b"|="
 # Code point to its lower case, and digits to zero, for the alphabets up to Greek Extended.
@@ -51,6 +52,20 @@ class Attribute(NamedTuple):
         return f"{self.column.name}/{self.reading.name}/{self.size}/{self.key}/{self.offset}"
 
 
+class Filled(frozenset[Column]):
+    """These are the columns that a treebank fills. If it has no UPOS, the start of XPOS may serve as a coarse tag."""
+
+    coarse_letters = 0  # how many; 0 means all of XPOS
+
+
+def coarse_letters(corpus: Corpus) -> int:
+    """Return the fewest letters of XPOS, but at least two, that tell the main parts of speech apart, or else 0."""
+    tags = corpus.categories(Column.XPOS).names
+    if corpus.filled(Column.UPOS).any() or len(tags) <= _MOST_COARSE_TAGS:
+        return 0
+    return next((n for n in range(2, 10) if len({tag[:n].lower() for tag in tags}) >= _FEWEST_COARSE_TAGS), 0)
+
+
 def is_attribute(name: str) -> bool:
     return bool(_ATTRIBUTE.fullmatch(name))
 
@@ -62,6 +77,8 @@ def resolve_attribute(name: str, offset: int, filled: Collection[Column]) -> Att
         choices = [Attribute(Column.FEATS, Reading.FEATURE, key=name[2:])]
     elif name.startswith(("prefix", "suffix")):
         choices = [folded_form._replace(size=int(name[-1]) * (1 if name.startswith("prefix") else -1))]
+    elif name == "c" and isinstance(filled, Filled) and filled.coarse_letters:
+        choices = [Attribute(Column.XPOS, Reading.FOLDED, filled.coarse_letters)]
     else:
         choices = {
             "w": [Attribute(Column.FORM)],

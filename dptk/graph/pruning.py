@@ -116,6 +116,20 @@ def _learn(batch: _Batch, gold: Ints, rate: float, order: Ints, perceptron: Perc
     return len(order)
 
 
+@kernel
+def _weigh_heads(batch: _Batch, heads: Ints, best: Ints, probabilities: Doubles) -> None:
+    for sentence in range(len(batch.words.bounds) - 1):
+        first, length = batch.words.bounds[sentence], batch.words.bounds[sentence + 1] - batch.words.bounds[sentence]
+        factors = sentence_factors(batch.program, batch.words, sentence, len(batch.weights))
+        parts = list_parts(np.ones((length + 1, length + 1), np.bool_), wide(FIRST_ORDER))
+        marginals, _ = arc_marginals(arc_matrix(parts, score_parts(factors, parts, batch.weights)), batch.trees, 40.0)
+        for word in range(first, first + length):
+            column, best[word] = marginals[:, word - first + 1], 0
+            for head in range(length + 1):
+                best[word] = head if column[head] > column[best[word]] else best[word]
+            probabilities[0, word], probabilities[1, word] = column[heads[word]], column[best[word]]
+
+
 # The members of an ensemble parse the same batch in turn, so its latest candidates are kept as long as it is.
 _LATEST: "WeakKeyDictionary[Corpus, tuple[Pruner, Table, Candidates]]" = WeakKeyDictionary()
 
@@ -135,10 +149,16 @@ class Pruner:
         self.config, self.trees = config, trees._replace(projective=trees.projective and not config.crossing)
         self.templates = PartTemplates(config, filled, [ARC])
         self.weights: Table = np.zeros(1, np.float32)
-        self._settings = config.model_dump(exclude={"crossing"}), self.trees, set(filled)
+        self._settings = config.model_dump(exclude={"crossing"}), self.trees, self.templates.tokens.attributes
 
     def batch(self, corpus: Corpus, weights: Floats) -> _Batch:
         return _Batch(self.templates.program, self.templates.words(corpus), self.trees, weights)
+
+    def weigh_heads(self, corpus: Corpus, weights: Floats) -> tuple[Ints, Doubles]:
+        """Return each word's likeliest head, and two rows of probabilities: of the corpus's heads, and of those."""
+        best, probabilities = np.empty_like(corpus.heads), np.empty((2, corpus.word_count))
+        _weigh_heads(self.batch(corpus, weights), np.maximum(corpus.heads, 0), best, probabilities)
+        return best, probabilities
 
     def _shared(self, corpus: Corpus) -> Candidates | None:
         """Return the candidates that this pruner, or an equal one, has just found for the batch."""

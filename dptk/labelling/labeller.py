@@ -1,6 +1,7 @@
 """The labeller names the arcs that a parser has found, and restores arcs that were lifted to make trees projective."""
 
 from collections.abc import Collection
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
@@ -121,15 +122,15 @@ class Labeller:
         column = Column[self.inventory.mark_column]
         return (labels if column == Column.DEPREL else corpus.categories(column)).ids_in(self.inventory.marks)
 
-    def _settled(self, corpus: Corpus, arcs: Arcs, labels: Ints, is_fixed: Flags, weights: Table) -> Categories:
-        def score(words: Longs) -> Floats:
-            scores, labelled = (
-                np.empty((len(words), self.width), np.float32),
-                arcs._replace(labels=self.columns_of(labels)),
-            )
-            score_arcs(self.classifier(weights), labelled, words, self.workspace(corpus.longest), scores)
-            return np.where(self._allowed[0, self._columns], scores[:, self._columns], -np.inf)
+    def scores(self, corpus: Corpus, arcs: Arcs, labels: Ints, weights: Table, words: Longs) -> Floats:
+        """Return each label's score for some words, in order, of trees that have these labels elsewhere."""
+        scores, labelled = np.empty((len(words), self.width), np.float32), arcs._replace(labels=self.columns_of(labels))
+        score_arcs(self.classifier(weights), labelled, words, self.workspace(corpus.longest), scores)
+        is_allowed = self._allowed[:MARKS, self._columns][(arcs.heads[words] == 0).astype(int)]
+        return np.where(is_allowed, scores[:, self._columns], -np.inf)
 
+    def _settled(self, corpus: Corpus, arcs: Arcs, labels: Ints, is_fixed: Flags, weights: Table) -> Categories:
+        score = partial(self.scores, corpus, arcs, labels, weights)
         return Categories(self.inventory.labels, self._clashes.settle(corpus, arcs.heads, labels, is_fixed, score))
 
     def without_clashes(self, corpus: Corpus, heads: Ints, labels: Ints, is_fixed: Flags, weights: Table) -> Ints:

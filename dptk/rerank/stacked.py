@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from dptk.corpus.corpus import Column, Corpus
 from dptk.features.weights import table_size
@@ -53,6 +53,12 @@ class StackedConfig(TuningConfig):
         description="If true, the reranker uses the templates that ask whether an arc is in the base parser's "
         "best tree.",
     )
+    unforced_guide: bool = Field(
+        False,
+        description="If true, the guide tree in training is the base parser's own parse. If false, it is the best of a "
+        "forest into which the gold tree was forced, and so is better than it will be in use.",
+    )
+    non_local_templates: list[str] = Field([], description="These templates are added to `features` with `non_local`.")
     measure_forests: bool = Field(
         False,
         description="If true, training records the size of its forests and the best accuracy that a tree in them can "
@@ -65,21 +71,27 @@ class StackedConfig(TuningConfig):
         description="This section lists the feature templates with which the reranker scores a tree."
     )
 
+    @field_validator("non_local_templates")
+    @classmethod
+    def _check_templates(cls, templates: list[str]) -> list[str]:
+        return list(map(PartFeatures.slots.check, templates))
+
     @property
     def used_features(self) -> PartFeatures:
-        kept = [template for template in self.features.all_templates if self.guide or "guide" not in template.split()]
+        templates = self.features.all_templates + self.non_local_templates * self.non_local
+        kept = [template for template in templates if self.guide or "guide" not in template.split()]
         return self.features.model_copy(update={"templates": kept, "extra": []})
 
 
 class _Learner(PerceptronLearner):
-    def __init__(self, batch: Batch, heads: Ints, config: PartTrainConfig, seed: int, size: int) -> None:
+    def __init__(self, batch: Batch, heads: Ints, guides: Ints, config: PartTrainConfig, seed: int, size: int) -> None:
         self.perceptron = Perceptron.zeros(size)
         self._batch = batch
-        self._heads = heads
+        self._heads, self._guides = heads, guides
         self._rule = Rule.of(config, seed, size)
 
     def learn(self, sentences: Ints) -> int:
-        return learn_reranking(self._batch, self._heads, sentences, self._rule, self.perceptron)
+        return learn_reranking(self._batch, self._heads, self._guides, sentences, self._rule, self.perceptron)
 
 
 class StackedReranker:
@@ -106,14 +118,23 @@ class StackedReranker:
         return list_forests(ranking._replace(totals=weigh(ranking.totals, self.mixture)), corpus)
 
     def fit(
-        self, trees: Corpus, forests: Forests, dev: Sequence[tuple[Corpus, Forests]], seed: int, threads: int
+        self,
+        trees: Corpus,
+        forests: Forests,
+        guides: Ints,
+        dev: Sequence[tuple[Corpus, Forests]],
+        seed: int,
+        threads: int,
     ) -> None:
         """Train the weights, and then tune on `dev` how much the base parser's score counts.
 
-        `forests` must be those of the sentences in `trees`, and must contain their gold trees.
+        `forests` must be those of the sentences in `trees`, and must contain their gold trees. `guides` has the
+        heads of their guide trees.
         """
         size = table_size(self.config.features.bits, trees.word_count * self.templates.count, 0)
-        learner = _Learner(self._batch(trees, forests, self.config.train_k), trees.heads, self.config.train, seed, size)
+        learner = _Learner(
+            self._batch(trees, forests, self.config.train_k), trees.heads, guides, self.config.train, seed, size
+        )
         epochs = self.config.train.epochs
         outcome = run_epochs([learner], trees.lengths, None, epochs=epochs, seed=seed, threads=1, step="reranker")
         self.weights = outcome.weights[0]

@@ -145,7 +145,7 @@ def rerank_sentences(batch: Batch, weights: Floats, beta: float) -> tuple[Ints, 
 
 
 @kernel
-def learn_reranking(batch: Batch, gold: Ints, order: Ints, rule: Rule, perceptron: Perceptron) -> int:
+def learn_reranking(batch: Batch, gold: Ints, guides: Ints, order: Ints, rule: Rule, perceptron: Perceptron) -> int:
     """Train on the sentences in `order`, and return the number of updates. The forests must contain the gold trees.
 
     The base parser's score is left out, because it would mask the reranker's features.
@@ -155,6 +155,8 @@ def learn_reranking(batch: Batch, gold: Ints, order: Ints, rule: Rule, perceptro
         heads = gold[bounds[sentence] : bounds[sentence + 1]]
         factors = training_factors(batch.program, batch.words, wide(sentence), rule, perceptron)
         graph, parts = _guided_parts(batch, wide(sentence), factors)
+        for word in range(len(heads)):
+            factors.guide[word] = guides[bounds[sentence] + word]
         scores = score_parts(factors, parts, perceptron.weights)
         rivals, _ = best_reranked(PartScores(parts, with_loss(parts, scores, heads, rule)), graph, 0.0, batch.k)
         updates += update_against(factors, parts, scores, (heads, rivals[: rule.k]), rule, perceptron)

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 log = logging.getLogger("dptk")
 _speaker = threading.local()
+log.addFilter(lambda _: not getattr(_speaker, "is_silent", False))
 
 
 class _Formatter(logging.Formatter):
@@ -37,6 +38,16 @@ def messages_from(name: str) -> Iterator[None]:
         yield
     finally:
         _speaker.name = outer
+
+
+@contextmanager
+def silence() -> Iterator[None]:
+    """Drop this thread's messages, for work that repeats what has been reported."""
+    outer, _speaker.is_silent = getattr(_speaker, "is_silent", False), True
+    try:
+        yield
+    finally:
+        _speaker.is_silent = outer
 
 
 def counted(count: int, noun: str) -> str:

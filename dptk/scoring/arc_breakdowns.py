@@ -70,16 +70,16 @@ def by_tag(arcs: Arcs) -> list[Row]:
     ]
 
 
-def _length_bins(corpus: Corpus) -> Categories:
+def arc_length_bins(corpus: Corpus) -> Categories:
     lengths = np.where(corpus.heads > 0, np.maximum(np.abs(corpus.heads - corpus.positions), 1), 0)
     return Categories(["root", *range_names(_ARC_LENGTHS)], np.digitize(lengths, _ARC_LENGTHS).astype(np.int32))
 
 
 def by_arc_length(arcs: Arcs) -> list[Row]:
-    names, ids = _length_bins(arcs.gold)
+    names, ids = arc_length_bins(arcs.gold)
     gold, correct = _tally(arcs, ids, len(names)), _tally(arcs, ids, len(names), arcs.has_head)
     predicted = arcs.system_scored & (arcs.system.heads != NO_HEAD)
-    system = np.bincount(_length_bins(arcs.system).ids[predicted], minlength=len(names))
+    system = np.bincount(arc_length_bins(arcs.system).ids[predicted], minlength=len(names))
     return [{"arc_length": name, **retrieval(correct[k], gold[k], system[k])} for k, name in enumerate(names)]
 
 

@@ -16,7 +16,7 @@ from dptk.scoring.arc_breakdowns import BREAKDOWNS, BREAKDOWNS_OF_ANY_WORDS
 from dptk.scoring.arcs import Arcs
 from dptk.scoring.measures import Measure, Numbers, Row, values
 from dptk.scoring.segmentation import pair_words
-from dptk.scoring.universal import universal_measures
+from dptk.scoring.universal import tag_measures, universal_measures
 
 _PTB_PUNCTUATION = frozenset({"``", "''", ",", ".", ":"})
 
@@ -57,7 +57,7 @@ class AttachmentComparison:
             "labelled_complete": Measure(labelled.part == labelled.whole, ones),
             "mean_uas": Measure(attached._replace(scale=1).by_sentence(), words > 0),
             "mean_las": Measure(labelled._replace(scale=1).by_sentence(), words > 0),
-            **(universal_measures(arcs) if arcs.is_universal else {}),
+            **(universal_measures(arcs) if arcs.is_universal else tag_measures(arcs)),
             "tokens_f1": arcs.pairing.token_f1,
             "sentences_f1": arcs.pairing.sentence_f1,
             "words_f1": arcs.f1(arcs.pairing.is_paired),

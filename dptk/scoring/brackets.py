@@ -139,7 +139,9 @@ class BracketComparison:
     def __init__(
         self, gold: Sequence[Tree], system: Sequence[Tree], parameters: Parameters = DEFAULT_PARAMETERS
     ) -> None:
-        self.parameters = parameters
+        self.parameters, self.gold, self.system = parameters, gold, system
+        # For each valid sentence: its gold brackets, those of them that are matched, and the system's.
+        self.brackets: list[tuple[list[Bracket], list[Bracket], list[Bracket]] | None] = []
         self._labels: list[Counter[str]] = [Counter(), Counter(), Counter()]  # matched, gold, system
         rows = [self._compare(*pair) for pair in zip(gold, system, strict=True)]
         self._counts = np.array(rows, np.int64).reshape(-1, len(_Counts._fields)).T
@@ -148,6 +150,7 @@ class BracketComparison:
 
     def _compare(self, gold_tree: Tree, system_tree: Tree) -> _Counts:
         parameters = self.parameters
+        self.brackets.append(None)
         length = sum(leaf.label not in parameters.uncounted for leaf in gold_tree.leaves())
         gold_leaves, system_leaves = _kept_leaves(gold_tree, system_tree, parameters)
         if not system_leaves:
@@ -161,11 +164,17 @@ class BracketComparison:
             _brackets(system_tree, system_leaves, parameters),
         )
         matched = _matches(gold, system, parameters)
+        self.brackets[-1] = gold, matched, system
         for labels, brackets in zip(self._labels, (matched, gold, system), strict=True):
             labels.update(bracket.label for bracket in brackets)
         crossing = _crossing(gold, system, len(pairs))
         tagged = sum(parameters.same_label(g.label, s.label) for g, s in pairs)
         return _Counts(Status.VALID, length, len(gold), len(system), len(matched), crossing, len(pairs), tagged)
+
+    def unmatched(self, sentence: int) -> Counter[Bracket]:
+        """Return the system's brackets that match no gold one."""
+        gold, _, system = self.brackets[sentence] or ([], [], [])
+        return Counter(system) - Counter(_matches(system, gold, self.parameters))
 
     @cached_property
     def measures(self) -> Mapping[str, Measure]:

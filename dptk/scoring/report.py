@@ -20,7 +20,7 @@ from dptk.scoring.oracle import oracle_measures
 from dptk.scoring.significance import CONFIDENCE, confidence_intervals, paired_p_values
 from dptk.scoring.tables import Cell, Probability, Table, render
 
-_SENTENCE_LENGTHS = (1, 11, 21, 31, 41, 51)
+SENTENCE_LENGTHS = (1, 11, 21, 31, 41, 51)
 _SHOWN_FOR_ARCS = ("uas", "las", "complete", "root", "label_accuracy", "mean_uas", "mean_las", "clas", "mlas", "blex")
 _SHOWN_FOR_BRACKETS = ("recall", "precision", "f1", "complete", "tagging_accuracy")
 _SHOWN_FOR_TRANSLATIONS = ("bleu", "ribes", "per", "complete", "length_ratio")
@@ -57,8 +57,8 @@ def _title(key: str) -> str:
 
 def length_bins(lengths: Ints | Longs) -> list[tuple[str, Flags]]:
     """Return the name of each range of lengths that has sentences, with a mask that selects those sentences."""
-    bins = np.digitize(lengths, _SENTENCE_LENGTHS[1:])
-    return [(name, bins == k) for k, name in enumerate(range_names(_SENTENCE_LENGTHS)) if np.any(bins == k)]
+    bins = np.digitize(lengths, SENTENCE_LENGTHS[1:])
+    return [(name, bins == k) for k, name in enumerate(range_names(SENTENCE_LENGTHS)) if np.any(bins == k)]
 
 
 def _by_sentence_length(comparison: Comparison, headline: Sequence[str]) -> list[Row]:

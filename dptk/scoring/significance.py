@@ -24,6 +24,20 @@ def _scores(measures: Sequence[Measure], sums: Doubles) -> Doubles:
     return np.stack([m.formula(own) if m.formula else quotients(own[..., 0], own[..., 1]) for m, own in groups], -1)
 
 
+def pseudo_values(measure: Measure) -> Doubles:
+    """Return the jackknife's value for each sentence. They average to the score, and vary as that mean would."""
+    table = _table([measure])
+    without_each = _scores([measure], table.sum(axis=0) - table)[:, 0]
+    return measure.value() + (len(table) - 1) * (without_each.mean() - without_each)
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Correct p-values for being one of several, by the step-down method of Holm (1979)."""
+    order, corrected = np.argsort(p_values, kind="stable"), np.empty(len(p_values))
+    corrected[order] = np.maximum.accumulate(np.asarray(p_values)[order] * np.arange(len(order), 0, -1))
+    return np.minimum(corrected, 1).tolist()
+
+
 def _batch_sizes(samples: int, sentences: int) -> Iterator[int]:
     size = max(_CELLS_AT_ONCE // max(sentences, 1), 1)
     return (min(size, samples - done) for done in range(0, samples, size))

@@ -3,9 +3,10 @@
 import csv
 import io
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
+
+from dptk.drawing.text import as_latex, terminal_width
 
 Cell = str | float | None
 
@@ -33,7 +34,7 @@ class Table(NamedTuple):
 
         def show(cell: Cell) -> str:
             if isinstance(cell, str):
-                return escape(re.sub(r"[\x00-\x1f]", " ", cell))
+                return escape(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", cell))
             if isinstance(cell, float):
                 return f"{cell:.{4 if isinstance(cell, Probability) else 2}f}"
             return missing if cell is None else str(cell)
@@ -41,14 +42,10 @@ class Table(NamedTuple):
         return [list(map(show, row)) for row in (self.titles, *self.rows)]
 
 
-def _width(text: str) -> int:
-    return sum(0 if unicodedata.combining(c) else 1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
-
-
 def _aligned(table: Table, escape: Callable[[str], str] = str) -> list[list[str]]:
     columns = []
     for column, is_text in zip(zip(*table.cells(escape), strict=True), table.is_text, strict=True):
-        widths = list(map(_width, column))
+        widths = list(map(terminal_width, column))
         widest = max(widths)
         padding = [" " * (widest - width) for width in widths]
         columns.append([cell + pad if is_text else pad + cell for cell, pad in zip(column, padding, strict=True)])
@@ -85,29 +82,15 @@ def _csv(table: Table) -> list[str]:
     return [output.getvalue().removesuffix("\n")]
 
 
-_LATEX_ESCAPES = str.maketrans(
-    {
-        **{character: "\\" + character for character in "#$%&_{}"},
-        **{character: "{" + character + "}" for character in "[]*"},  # after \\ they would be its arguments
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-    }
-)
-
-
 def _latex(table: Table) -> list[str]:
-    titles, *rows = (" & ".join(row) + r" \\" for row in _aligned(table, lambda t: t.translate(_LATEX_ESCAPES)))
+    titles, *rows = (" & ".join(row) + r" \\" for row in _aligned(table, as_latex))
     return [
         r"\begin{table}",
         r"\centering",
         r"\begin{tabular}{" + "".join("l" if is_text else "r" for is_text in table.is_text) + "}",
         *(r"\hline", titles, r"\hline", *rows, r"\hline"),
         r"\end{tabular}",
-        r"\caption{" + table.note.translate(_LATEX_ESCAPES) + "}",
+        r"\caption{" + as_latex(table.note) + "}",
         r"\end{table}",
     ]
 

@@ -11,20 +11,16 @@ from dptk.corpus.trees import NONE, head_words
 from dptk.runtime.arrays import Flags
 from dptk.scoring.arcs import Arcs
 from dptk.scoring.measures import Measure
+from dptk.ud.inventory import CONTENT_RELATIONS, FUNCTION_RELATIONS, RELATIONS
 
-_CONTENT_LABELS = (
-    "acl advcl advmod amod appos ccomp compound conj csubj dep discourse dislocated expl fixed flat goeswith "
-    "iobj list nmod nsubj nummod obj obl orphan parataxis reparandum root vocative xcomp"
-)
-_FUNCTION_LABELS = "aux case cc clf cop det mark"
 _UNIVERSAL_FEATURES = (
     "Abbr Animacy Aspect Case Definite Degree Evident Foreign Gender Mood NumType Number Person Polarity "
     "Polite Poss PronType Reflex Tense VerbForm Voice"
 )
 
 
-def _among(labels: Categories, names: str) -> Flags:
-    return satisfying(labels, set(names.split()).__contains__)
+def _among(labels: Categories, names: frozenset[str]) -> Flags:
+    return satisfying(labels, names.__contains__)
 
 
 def _universal_features(corpus: Corpus) -> Categories:
@@ -43,7 +39,7 @@ def _has_function_words(arcs: Arcs, is_flawless: Flags) -> Flags:
         (arcs.gold, arcs.gold_labels, is_flawless),
         (arcs.system, arcs.system_labels, arcs.for_system(is_flawless)),
     ):
-        heads = head_words(corpus, corpus.heads)[_among(labels, _FUNCTION_LABELS) & ~flawless]
+        heads = head_words(corpus, corpus.heads)[_among(labels, FUNCTION_RELATIONS) & ~flawless]
         spoilt.append(np.bincount(heads[heads != NONE], minlength=corpus.word_count) > 0)
     return ~spoilt[0] & arcs.agree(*spoilt)
 
@@ -54,7 +50,7 @@ def universal_measures(arcs: Arcs) -> dict[str, Measure]:
     lemma |= ~gold.filled(Column.LEMMA) & arcs.pairing.is_paired
     features = arcs.agree_in_name(_universal_features(gold), _universal_features(system))
     is_flawless = arcs.is_right & upos & features
-    content = _among(arcs.gold_labels, _CONTENT_LABELS), _among(arcs.system_labels, _CONTENT_LABELS)
+    content = _among(arcs.gold_labels, CONTENT_RELATIONS), _among(arcs.system_labels, CONTENT_RELATIONS)
     f_scores = {
         "clas": arcs.is_right,
         "mlas": is_flawless & _has_function_words(arcs, is_flawless),
@@ -67,9 +63,22 @@ def universal_measures(arcs: Arcs) -> dict[str, Measure]:
     }
 
 
+def tag_measures(arcs: Arcs) -> dict[str, Measure]:
+    """Score the tags and lemmas of all words, whichever of them a convention scores for attachment."""
+    gold, measures = arcs.gold, {}
+    words = gold.lengths + np.bincount(arcs.pairing.sentences, minlength=len(gold))
+    for name, column in (("upos", Column.UPOS), ("xpos", Column.XPOS), ("lemmas", Column.LEMMA)):
+        if gold.filled(column).any():
+            measures[name] = Measure(
+                2 * gold.count_by_sentence(arcs.agree(gold.hashes(column), arcs.system.hashes(column))), words
+            )
+    return measures
+
+
 def foreign_subtypes(gold: Corpus) -> list[str]:
     """Return the labels whose part after a colon is ignored, although the part before it is no UD relation."""
-    known = {*_CONTENT_LABELS.split(), *_FUNCTION_LABELS.split(), "punct"}
     return [
-        label for label in gold.categories(Column.DEPREL).names if ":" in label and label.partition(":")[0] not in known
+        label
+        for label in gold.categories(Column.DEPREL).names
+        if ":" in label and label.partition(":")[0] not in RELATIONS
     ]

@@ -3,6 +3,8 @@
 import email.parser
 import email.policy
 from collections.abc import Iterator
+from email.message import Message
+from typing import cast
 from urllib.parse import unquote_to_bytes
 
 from dptk.runtime.errors import ConfigError
@@ -20,9 +22,9 @@ def _url_encoded(data: bytes) -> Iterator[tuple[bytes, bytes]]:
 def _multipart(content_type: str, body: bytes) -> Iterator[tuple[bytes, bytes]]:
     head = f"Content-Type: {content_type}\r\n\r\n".encode("latin-1")
     form = email.parser.BytesParser(policy=email.policy.compat32).parsebytes(head + body)
-    if form.defects or not isinstance(parts := form.get_payload(), list):
+    if form.defects or not form.is_multipart():
         raise ConfigError("the multipart form is damaged or cut short; send it again")
-    for part in parts:
+    for part in cast(list[Message], form.get_payload()):
         name, value = part.get_param("name", header="content-disposition"), part.get_payload(decode=True)
         if not isinstance(name, str) or not isinstance(value, bytes):
             raise ConfigError("a part of the form has no name or no value; give it both")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import islice, repeat
 from typing import BinaryIO
 
 import numpy as np
@@ -28,6 +29,7 @@ from dptk.formats.words import Sentence, corpus_batches
 from dptk.formats.writing import format_of_name, losses, suffix_of, warn_of_losses
 from dptk.runtime.console import counted, log
 from dptk.runtime.errors import ConfigError, DataError
+from dptk.workflows.folds import Fold
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class Changes:
     encode_phrases: bool = False
     decode_phrases: bool = False
     clear: Sequence[str] = ()  # names of columns
+    fold: Fold | None = None
 
     @property
     def transforms_trees(self) -> bool:
@@ -77,6 +80,7 @@ class Converter:
     """A converter writes sources in one format, and counts what it changes and what is lost."""
 
     changes: Changes = field(default_factory=Changes)
+    is_kept: Iterator[bool] = field(default_factory=lambda: repeat(True))  # for each sentence of the input in turn
     sentences: int = 0
     moved_arcs: int = 0
     too_long: int = 0
@@ -110,6 +114,8 @@ class Converter:
 
     def _trees(self, source: Source) -> Iterator[Tree]:
         for tree in _decoded(source) if self.changes.decode_phrases else source.trees():
+            if self.changes.fold and not (tree.words() and next(self.is_kept)):
+                continue
             if self.changes.max_length and len(tree.words()) > self.changes.max_length:
                 self.too_long += 1
             else:
@@ -139,6 +145,8 @@ class Converter:
         return corpus_batches(sentences(), source.name)
 
     def _short_enough(self, batch: Corpus) -> Corpus:
+        if self.changes.fold:
+            batch = batch.select(np.flatnonzero(list(islice(self.is_kept, len(batch)))))
         if not self.changes.max_length or batch.longest <= self.changes.max_length:
             return batch
         kept = np.flatnonzero(batch.lengths <= self.changes.max_length)
@@ -206,6 +214,9 @@ def convert_files(
         raise ConfigError("only head-finalising removes articles; give --to hfe, or leave out --keep-articles")
     if changes.transforms_trees and not (target and target.kind is Kind.TREES):
         raise ConfigError(f"{name} cannot hold transformed trees; give --to ptb")
+    if changes.fold:
+        reader = reader.holding(paths)
+        converter.is_kept = iter(changes.fold.marks(reader, paths))
     sources = reader.sources(paths, Feed(wants_offsets=name in OF_DOCUMENTS, marks_empty_documents=name == "jsonl"))
     with open_output(output) as stream:
         if target:

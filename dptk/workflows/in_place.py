@@ -24,7 +24,7 @@ def _is_new_version(reader: Reader, path: str, written: Format) -> bool:
 
 def converts_in_place(reader: Reader, path: str, output: str, options: Mapping[str, Any]) -> bool:
     if (
-        options["clear"]
+        any(options[name] for name in ("clear", "fold", "without_fold"))
         or options["target"] == HEAD_FINAL
         or (not options["target"] and suffix_of(output) == f".{HEAD_FINAL}")
     ):

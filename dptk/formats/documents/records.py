@@ -81,7 +81,7 @@ def table_records(lines: Iterator[str], options: InputOptions) -> Iterator[Recor
 
 
 def _string(values: Mapping[str, Any], wanted: str | None) -> str:
-    value = values[wanted if wanted in values else _find(wanted, values)]
+    value = values[wanted if wanted is not None and wanted in values else _find(wanted, values)]
     if not isinstance(value, str | None):
         raise DataError(f"the value of {wanted!r} is not a string; name another column")
     return value or ""

@@ -21,8 +21,8 @@ LEAK = np.float32(0.1)
 EPSILON = 1e-5
 LANES = 8
 _FIXED_POINT = np.float32(4096)  # sums of integers are vectorised, and sums of floats are not
-_NONE, _HALF, _ONE, _TINY, _ROUNDED_ZERO, _LEVELS = np.float32([0, 0.5, 1, 1e-12, ZERO + 0.5, LEVELS])
-_TANH_LIMIT, _C15, _C105, _C420, _C945 = np.float32([3.64, 15, 105, 420, 945])
+_NONE, _HALF, _ONE, _TINY, _ROUNDED_ZERO, _LEVELS = map(np.float32, [0, 0.5, 1, 1e-12, ZERO + 0.5, LEVELS])
+_TANH_LIMIT, _C15, _C105, _C420, _C945 = map(np.float32, [3.64, 15, 105, 420, 945])
 
 
 class Group(NamedTuple):

@@ -41,7 +41,7 @@ def _random_flags(random: np.random.Generator, share: float, *shape: int) -> Fla
 
 
 def _kept(random: np.random.Generator, dropout: float, *shape: int) -> Floats:
-    return ~_random_flags(random, dropout, *shape) / np.float32(1 - min(dropout, 0.9))
+    return np.divide(~_random_flags(random, dropout, *shape), 1 - min(dropout, 0.9), dtype=np.float32)
 
 
 def _loss(scores: Tensor, answers: Tensor, smoothing: float = 0) -> Tensor:

@@ -132,7 +132,8 @@ class CompactRunner:
         feeds = np.full((2, len(sizes), group.inputs.shape[1] + size), ZERO, np.uint8)
         kernels.advance(group, -1, (cells[0], cells[1]), cells, feeds, scratch)
         for step, count in enumerate(np.searchsorted(-sizes, -np.arange(sizes[0])).tolist()):
-            kernels.advance(group, step, tuple(layer(feeds[0, :count], feeds[1, :count])), cells, feeds, scratch)
+            rightwards, leftwards = layer(feeds[0, :count], feeds[1, :count])
+            kernels.advance(group, step, (rightwards, leftwards), cells, feeds, scratch)
 
     def _run(self, group: Group, arc_places: Longs, arcs: Floats) -> tuple[list[Floats], Floats]:
         """Write the group's arcs, and return its rows' tag scores and their vectors for the label scorer."""

@@ -4,9 +4,10 @@ Two subtrees are alike if their top words have the same tags, label and side, th
 function words at their edges are the same. The idea is that of Dehouck and Gómez-Rodríguez (2020).
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dptk.corpus.columns import tags
 from dptk.corpus.corpus import NO_HEAD, Column, Corpus
@@ -53,7 +54,9 @@ class Swapper:
         self._tops = np.flatnonzero(
             is_whole & is_content & (parents != NONE) & (sizes == self._lasts - self._firsts + 1)
         )
-        traits = [corpus.hashes(column) for column in (Column.UPOS, Column.XPOS, Column.FEATS, Column.DEPREL)]
+        traits: list[NDArray[Any]] = [
+            corpus.hashes(column) for column in (Column.UPOS, Column.XPOS, Column.FEATS, Column.DEPREL)
+        ]
         traits += [forms[edge] * ~is_content[edge] for edge in (self._firsts, self._lasts)]
         traits += [kinds.ids[parents], parents < words, self._positions[self._firsts] == 1]
         keys = np.zeros(len(self._tops), np.uint64)

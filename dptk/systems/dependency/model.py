@@ -13,7 +13,7 @@ from dptk.config.schema import Section, SystemConfig
 from dptk.corpus.columns import either
 from dptk.corpus.corpus import Categories, Column, Corpus
 from dptk.corpus.trees import is_single_rooted
-from dptk.features.attributes import filled_shares
+from dptk.features.attributes import Filled, coarse_letters, filled_shares
 from dptk.features.quantised import LoadedTable, Table, floats_of
 from dptk.features.weights import Tensors, pack, quantise
 from dptk.forest.batch import Forests
@@ -21,7 +21,9 @@ from dptk.labelling.inventory import Inventory
 from dptk.labelling.labeller import LabelConfig, LabelLearner, Labeller
 from dptk.learning.config import TrainConfig
 from dptk.learning.loop import Learner, run_epochs
+from dptk.learning.steps import side_by_side
 from dptk.runtime.arrays import Doubles, Flags, Floats, Ints, Longs
+from dptk.runtime.console import log, silence
 from dptk.systems.dependency.finders import HeadFinder, TrainingData
 from dptk.systems.dependency.parser import BATCH_WORDS, Parse, TreeParserConfig, attachment_scores
 from dptk.systems.dependency.search import Search
@@ -30,6 +32,7 @@ from dptk.systems.predictions import Derivations, Extras, Prediction
 from dptk.systems.protocol import Examples
 
 _FURTHER_MARGIN = 2  # the old weights meet their own margin on much of the new data, which would then teach little
+_FEWEST_FOLD_SENTENCES, _MOST_FOLD_WORDS = 10, 25_000
 
 
 class FurtherConfig(Section):
@@ -42,6 +45,16 @@ class FurtherConfig(Section):
 
 
 class DependencyConfig(TreeParserConfig):
+    coarse_tags: bool = Field(
+        False, description="If true and the data has no UPOS, the attribute `c` is the first letters of XPOS."
+    )
+    calibration_folds: int = Field(
+        0,
+        ge=0,
+        le=20,
+        description="Without `--dev` and on up to 25,000 words, confidences are calibrated by cross-validation with "
+        "this many folds, if it is at least 2.",
+    )
     further: FurtherConfig = FurtherConfig()
     train: TrainConfig = TrainConfig()
     labels: LabelConfig
@@ -49,23 +62,27 @@ class DependencyConfig(TreeParserConfig):
 
 class Facts(TreeFacts):
     columns: dict[str, float]  # the share of words that had each input column
+    coarse_letters: int = Field(0, ge=0, le=9)
     first_stage_dev: dict[str, float] = Field({})  # of a reranker's base parser
     forests: dict[str, float] = Field({})  # the stacked reranker's training forests, if it measured them
     first_sets: dict[str, list[str]] = Field({})  # of the top-down parser
 
     @staticmethod
-    def of(corpus: Corpus, heads: Ints, avoids_clashes: bool = False) -> "Facts":
+    def of(corpus: Corpus, heads: Ints, avoids_clashes: bool = False, has_coarse_tags: bool = False) -> "Facts":
         return Facts(
             sentences=len(corpus),
             words=corpus.word_count,
             columns={column.name: share for column, share in filled_shares(corpus).items()},
+            coarse_letters=coarse_letters(corpus) if has_coarse_tags else 0,
             single_root=is_single_rooted(corpus),
             inventory=Inventory.learn(corpus, heads, avoids_clashes),
         )
 
     @property
     def filled(self) -> Collection[Column]:
-        return [Column[name] for name in self.columns]
+        filled = Filled(Column[name] for name in self.columns)
+        filled.coarse_letters = self.coarse_letters
+        return filled
 
 
 def _as_stored(forests: Forests) -> Forests:
@@ -116,7 +133,7 @@ class DependencyModel(SearchingParser):
     @classmethod
     def untrained(cls, config: Any, examples: Examples) -> tuple[Any, TrainingData]:
         data = cls.training_data(examples)
-        model = cls(config, Facts.of(data.corpus, data.heads, config.labels.avoid_clashes))
+        model = cls(config, Facts.of(data.corpus, data.heads, config.labels.avoid_clashes, config.coarse_tags))
         if data.turns and not model.can_adapt:  # its learners could not go on with a further portion
             return cls.untrained(config, examples.whole())
         return model, data
@@ -133,7 +150,29 @@ class DependencyModel(SearchingParser):
         model = cls.train_as_member(config, examples)
         if examples.dev and "confidence" in model.offers:
             model.calibrate(examples.dev.batches(BATCH_WORDS), examples.threads, model.search)
+        elif config.calibration_folds > 1 and "confidence" in model.offers and not examples.taught:
+            model._calibrate_by_folds(examples.gold, examples.threads)
         return model
+
+    def _calibrate_by_folds(self, corpus: Corpus, threads: int) -> None:
+        """Calibrate on each part of the training data, as parsed by a model of the other parts."""
+        count, places = (
+            self.config.calibration_folds,
+            np.column_stack([corpus.source_ids, corpus.lines[corpus.bounds[:-1]]]),
+        )
+        _, firsts, originals = np.unique(places, axis=0, return_index=True, return_inverse=True)  # copies share a line
+        if len(firsts) < _FEWEST_FOLD_SENTENCES * count or corpus.lengths[firsts].sum() > _MOST_FOLD_WORDS:
+            return
+
+        def search(fold: int) -> Search:
+            is_held = originals.ravel() * count // len(firsts) == fold
+            held, rest = (corpus.select(np.flatnonzero(marked)) for marked in (is_held, ~is_held))
+            with silence():
+                return self.train_as_member(self.config, Examples(rest, Corpus.empty(), 1)).search(held)
+
+        searches = {found.corpus: found for found in side_by_side("calibration", search, range(count), threads)}
+        self.calibrate(list(searches), threads, searches.__getitem__)
+        log.info(f"calibrated the confidences by cross-validation in {count} folds")
 
     @property
     def can_adapt(self) -> bool:

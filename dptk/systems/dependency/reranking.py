@@ -206,15 +206,20 @@ class StackedModel(RerankingModel, ShiftReduceModel):
         learner = BeamLearner(self.finder.parser, seen, seen.heads, config.train, config.seed)
         outcome = run_epochs([learner], seen.lengths, None, epochs=epochs, seed=config.seed, threads=1, step=None)
         batches = trees.select(fold).batches(BATCH_WORDS)
-        forests = (self.finder.parser.forests(batch, outcome.weights[0], batch.heads) for batch in batches)
-        return _forest_state([graph for batch in forests for graph in batch.graphs()])
+        parser, weights = self.finder.parser, outcome.weights[0]
+        state = _forest_state([graph for own in batches for graph in parser.forests(own, weights, own.heads).graphs()])
+        if not config.rerank.unforced_guide:
+            return state
+        return {**state, "guides": np.concatenate([best_trees(parser.forests(own, weights), own) for own in batches])}
 
-    def training_forests(self, trees: Corpus, threads: int) -> Forests:
+    def training_forests(self, trees: Corpus, threads: int) -> tuple[Forests, Ints]:
+        """Return the forests, which contain the gold trees, and the heads of the guide trees."""
         folds = jackknife("forests", len(trees), self.config.rerank.folds, partial(self._parse_fold, trees), threads)
-        graphs = []
+        graphs, guides = [], [np.asarray(fold["guides"], np.int32) for fold in folds if "guides" in fold]
         for fold in held_out(len(trees), self.config.rerank.folds):
             graphs += _graphs_of(folds.pop(0), trees.select(fold))  # each is freed as it is copied
-        return Forests.of(graphs)
+        forests = Forests.of(graphs)
+        return forests, np.concatenate(guides).reshape(trees.word_count) if guides else best_trees(forests, trees)
 
     @classmethod
     def fold_count(cls, config: StackedSystemConfig) -> int:
@@ -227,10 +232,10 @@ class StackedModel(RerankingModel, ShiftReduceModel):
         save_fold("forests", len(trees), config.rerank.folds, partial(model._parse_fold, trees), number)
 
     def fit_reranker(self, data: TrainingData, trees: Corpus, dev: list[tuple[Corpus, Forests]]) -> None:
-        forests = self.training_forests(trees, data.threads)
+        forests, guides = self.training_forests(trees, data.threads)
         if self.config.rerank.measure_forests:
             self.note(forests=forest_statistics(forests, trees))
-        self.reranker.fit(trees, forests, dev, self.config.seed, data.threads)
+        self.reranker.fit(trees, forests, guides, dev, self.config.seed, data.threads)
 
     def save(self) -> tuple[dict[str, Any], Tensors]:
         facts, tensors = super().save()

@@ -75,7 +75,8 @@ class SearchingParser(DependencyParser):
         def observe(gold: Corpus) -> tuple[Doubles, Flags]:
             found = search(gold)
             heads, marginals = found.best_with_marginals(scales)
-            return marginals, found.label(gold, np.arange(gold.word_count), heads)[0] == gold.heads
+            is_right, is_known = found.label(gold, np.arange(gold.word_count), heads)[0] == gold.heads, gold.heads >= 0
+            return marginals[:, is_known], is_right[is_known]
 
         observed = ordered_map(observe, dev[:_CALIBRATION_BATCHES], threads)
         self.note(calibration=Calibration.fit(scales, *map(np.hstack, zip(*observed, strict=True))))
