@@ -58,4 +58,4 @@ $(VENV)/.installed-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@ $(VENV)/.installed
 
-include scripts/reproduce/reproduce.mk scripts/reproduce/itg.mk scripts/reproduce/hiero.mk
+include scripts/reproduce/reproduce.mk scripts/reproduce/translation.mk

@@ -63,10 +63,11 @@ rerank:
       # Grandchildren
       - g.t h.t d.t g.dir dir
       - g.c h.c d.c g.dir dir
-      - g.l h.c d.c g.dir dir
+      # PP attachment
+      - g.c h.l d.c g.dir dir
   non_local_templates:
-    # PP attachment, whether the preposition heads its phrase or depends on the noun
-    - g.c h.l d.c g.dir dir
+    # Grandchildren's words
+    - g.l h.c d.c g.dir dir
     - g.c h.c d.l g.dir dir
     - g.l d.l g.dir dir
     # Grand-siblings and coordination

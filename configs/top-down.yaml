@@ -7,9 +7,9 @@ search:
   prediction_size: 5
   first: true
 train:
-  epochs: 20
-  update: early
-  margin: 15
+  epochs: 10
+  update: max-violation
+  margin: 100
 
 # The stack model
 features:
@@ -53,20 +53,26 @@ features:
     - s0.c s0.start.t s0.start[-1].t
     - s0.c q0[-1].t q0.t
 
-# The prediction model, which shares the stack model's weight table
+# The prediction model, which shares the stack model's weight table. It has the templates of eisner2.
 prediction:
   templates:
     # Arcs (McDonald, Crammer and Pereira 2005): single words, then pairs
     - h.n h.t dir
+    - h.t dir
     - d.n d.t dir
+    - d.t dir
     - h.l d.l dir
+    - h.n h.t d.n d.t dir
+    - h.n h.t d.t dir
     - h.t d.n d.t dir
     - h.l d.c dir
     - h.c d.l dir
     - h.prefix5 d.prefix5 dir
     - h.t d.t dir
+    - h.c d.c dir
     # Tags between
     - h.c b.t d.c dir
+    - h.c b.c b.m d.c dir
     # Tags around, and their back-offs
     - h.t h[+1].t d[-1].t d.t dir
     - h[-1].t h.t d[-1].t d.t dir
@@ -83,6 +89,13 @@ prediction:
     - h.c d[-1].n d.c dir
     - h.c d.c d[+1].n dir
     - h[-1].n h.c d.c dir
+    - h.c d[-2].c d[-1].c d.c dir
+    - h.c d[-2].n d.c dir
+    - h.c d.c d[+1].c d[+2].c dir
+    - h[-2].c h[-1].c h.c d.c dir
+    - h.c h[+1].n d.c dir
+    - h.l d[-1].n d.c dir
+    - h.l d[-2].n d.c dir
     # With distance
     - h.t d.t dir dist
     - h.c d.c dir dist
@@ -95,10 +108,17 @@ prediction:
     - h.c d.t d[+1].t dir dist
     - h[-1].t h.t d.c dir dist
     - h.t h[+1].t d.c dir dist
+    - h.c b.c d.c dir dist
     # Morphology
     - h.c h.m d.c d.m dir
-    - h.c d.c d.m dir
-    - h.c h.m d.c dir
+    - h.c d.c d.feat dir
+    - h.c h.feat d.c dir
+    - h.c h.feat d.c d.feat
+    - h.c d.c d.feat dir dist
+    - h.l d.feat dir
+    - h.feat d.l dir
+    - h.t d.suffix3 dir
+    - h.suffix3 d.suffix3 dir
     # Siblings (McDonald and Pereira 2006)
     - h.t s.t d.t dir
     - h.c s.c d.c dir s.dist
@@ -110,3 +130,12 @@ prediction:
     - h.c s.l d.c dir
     - h.c s.c d.l dir
     - h.c s.c s.m d.c d.m dir
+    - s.c s[+1].c d[-1].c d.c dir
+    - s[-1].c s.c d.c d[+1].c dir
+    - h.c s.c d.c d[-1].c dir
+    - h.c s.c s[-1].c d.c dir
+    - h.c s.c s[+1].c d.c dir
+    - h.c s.c d.c d[+1].c dir
+    - h.c s.c d.c d[-1].n dir
+    - h.t s.t d.c dir dist
+    - h.c s.suffix2 d.suffix2 dir

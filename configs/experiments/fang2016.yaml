@@ -2,20 +2,23 @@
 # `ptb` is the folder of the Penn Treebank's WSJ sections. Each language is a folder with CoNLL files named *train*
 # and *test*: Basque as NLTK distributes it, and the others from CoNLL-X.
 # The paper names no head rules, and does not say that it leaves punctuation out, so every word counts.
-variables: {ptb: null, basque: null, dutch: null, danish: null, portuguese: null, slovene: null}
+variables: {ptb: null, basque: null, dutch: null, danish: null, portuguese: null, slovene: null,
+            basque_encoding: latin-1, dutch_encoding: null, danish_encoding: null, portuguese_encoding: null,
+            slovene_encoding: null}
 
 datasets:
-  basque: {treebank: "${basque}", encoding: latin-1, convention: conll07}
-  dutch: {treebank: "${dutch}", convention: conll07}
-  danish: {treebank: "${danish}", convention: conll07}
-  portuguese: {treebank: "${portuguese}", convention: conll07}
-  slovene: {treebank: "${slovene}", convention: conll07}
+  basque: {treebank: "${basque}", encoding: "${basque_encoding}", convention: conll07}
+  dutch: {treebank: "${dutch}", encoding: "${dutch_encoding}", convention: conll07}
+  danish: {treebank: "${danish}", encoding: "${danish_encoding}", convention: conll07}
+  portuguese: {treebank: "${portuguese}", encoding: "${portuguese_encoding}", convention: conll07}
+  slovene: {treebank: "${slovene}", encoding: "${slovene_encoding}", convention: conll07}
   english: {train: "${ptb}@02-21", test: "${ptb}@00-01", convert: {to: conllu}, convention: conll07}
 
-# `mst` stands for MSTParser, and a greedy `stack-swap` for MaltParser.
+# `mst` has MSTParser's templates, and a greedy `stack-swap` stands for MaltParser.
 systems:
   sequence: {config: sequence, dev: null}
-  mst: {config: mst, dev: null, baseline: sequence}
+  mst: {config: parts/mstparser-crossing.yaml, dev: null, baseline: sequence}
+  mst-preset: {config: mst, dev: null, datasets: [basque], baseline: sequence}
   malt: {config: stack-swap, set: {search.beam: 1}, dev: null, baseline: sequence}
   gold-sequences: {config: sequence, set: {sequence.oracle: true}, dev: null, datasets: [english], baseline: sequence}
 

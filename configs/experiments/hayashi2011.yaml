@@ -7,16 +7,16 @@ datasets:
     set: {rerank.mert_candidates: 300}
 
 systems:
-  baseline: {config: eisner2}
-  forest: {config: eisner2, splits: [dev], parse: {forest: true}}
-  20-best: {config: eisner2, splits: [dev], parse: {kbest: 20}}
+  baseline: {config: parts/mstparser.yaml}
+  forest: {config: parts/mstparser.yaml, splits: [dev], parse: {forest: true}}
+  20-best: {config: parts/mstparser.yaml, splits: [dev], parse: {kbest: 20}}
   forests:
-    config: eisner2
+    config: parts/mstparser.yaml
     splits: [dev]
     parse: {forest: true, grid: {forest.threshold: [0.1, 0.01, 0.001, 0.0001, 0.000001]}}
-  lists: {config: eisner2, splits: [dev], parse: {grid: {kbest: [2, 5, 20, 50, 100]}}}
+  lists: {config: parts/mstparser.yaml, splits: [dev], parse: {grid: {kbest: [2, 5, 20, 50, 100]}}}
 
-  variational: &reranker {config: rerank-variational-2011, baseline: baseline}
+  variational: &reranker {config: parts/mstparser-variational.yaml, baseline: baseline}
   mbr: {<<: *reranker, set: {rerank.search: mbr}}
   variational-decoding:
     <<: *reranker
@@ -28,10 +28,14 @@ systems:
   tri-sibling: {<<: *reranker, set: {rerank.features: [first-stage, tri-sibling, variational-tri-sibling]}}
   grand-sibling: {<<: *reranker, set: {rerank.features: [first-stage, grand-sibling, variational-grand-sibling]}}
 
-  variational-k: &by_k {config: rerank-variational-2011, parse: {grid: {forest.k: [2, 4, 8, 16, 32, 64]}}}
+  variational-k: &by_k {config: parts/mstparser-variational.yaml, parse: {grid: {forest.k: [2, 4, 8, 16, 32, 64]}}}
   generative-k: {<<: *by_k, set: *generative}
   variational-16: {<<: *reranker, parse: {set: {forest.k: 16}}}
-  first-order: {config: eisner1, baseline: baseline}
+  first-order: {config: parts/mstparser.yaml, set: {parts.order: 1}, baseline: baseline}
+
+  # dptk's presets, which have stronger templates and training
+  eisner2: {config: eisner2, baseline: baseline}
+  rerank-variational: {config: rerank-variational, baseline: eisner2}
   koo-collins-1: {config: eisner3, baseline: baseline}
   koo-collins-2: {config: eisner3, set: {parts.model: 2}, baseline: baseline}
 
@@ -84,9 +88,18 @@ tables:
     published:
       - {system: tri-sibling, uas: 92.63}
       - {system: grand-sibling, uas: 92.74}
+  table9:  # the paper shows two sentences; `dptk diff` on the outputs in runs/ shows all of them
+    caption: Section 5.3. The share of wrong sentences in which a word with this tag has the wrong head
+    datasets: [english]
+    systems: [baseline, variational]
+    by: tag
+    rows: [IN, ADP]
+    columns: [uas, in_wrong_sentences]
+    published:
+      - {system: variational, tag: IN, in_wrong_sentences: 48}
   table10:
     caption: Other systems. The baseline stands for McDonald and Pereira (2006), and p is against it
-    systems: [first-order, baseline, koo-collins-1, koo-collins-2, variational-16]
+    systems: [first-order, baseline, koo-collins-1, koo-collins-2, variational-16, eisner2, rerank-variational]
     columns: [uas, uas_p]
     published:
       - {system: first-order, uas: 90.9}

@@ -2,8 +2,8 @@
 extends: [hayashi2012.yaml, parts/wsj-sample.yaml]
 
 datasets:
-  english: {set: {train.epochs: 12}}
-  chinese: {treebank: "${data}/zh_gsd", set: {train.epochs: 10}}
+  english: {set: {train.epochs: 8}}
+  chinese: {treebank: "${data}/zh_gsd", set: {train.epochs: 6}}
 
 systems:
   mst: {set: {train.epochs: 5}}

@@ -2,26 +2,27 @@
 # `chinese` is a folder with CoNLL-X's Chinese files, named *train* and *test*.
 # The paper does not say how it tags or scores: this uses gold tags and leaves punctuation out.
 extends: parts/wsj.yaml
-variables: {chinese: null}
+variables: {chinese: null, chinese_encoding: null}
 
 datasets:
   english: {set: {train.epochs: 25}}
-  chinese: {treebank: "${chinese}", convention: conllx, set: {train.epochs: 25}}
+  chinese: {treebank: "${chinese}", encoding: "${chinese_encoding}", convention: conllx, set: {train.epochs: 25}}
 
 # Both transition parsers are trained at beam 16.
 systems:
-  mst: {config: eisner2, set: {train.epochs: 10}, baseline: top-down}
-  shift-reduce: {config: shift-reduce, set: {search.beam: 16}, parse: {set: {search.beam: 8}}, baseline: top-down}
-  top-down: {config: top-down, parse: {set: {search.beam: 8}}}
+  mst: {config: parts/mstparser.yaml, set: {train.epochs: 10}, baseline: top-down}
+  shift-reduce: {config: parts/shift-reduce-2012.yaml, parse: {set: {search.beam: 8}}, baseline: top-down}
+  top-down: {config: parts/top-down-2012.yaml, parse: {set: {search.beam: 8}}}
   shift-reduce-beams:
-    config: shift-reduce
+    config: parts/shift-reduce-2012.yaml
     datasets: [english]
-    set: {search.beam: 16}
     parse: {grid: {search.beam: [8, 16, 32]}}
   top-down-beams:
-    config: top-down
+    config: parts/top-down-2012.yaml
     datasets: [english]
     parse: {grid: {search.first: [false, true], search.beam: [8, 16, 32]}}
+  eisner2-preset: {config: eisner2, datasets: [english], set: {train.epochs: 5}}
+  top-down-preset: {config: top-down, datasets: [english], set: {train.epochs: 8}, parse: {grid: {search.beam: [8, 32]}}}
   sh+mst: {oracle: [shift-reduce, mst]}
   top+sh: {oracle: [top-down, shift-reduce]}
   top+mst: {oracle: [top-down, mst]}
@@ -31,7 +32,7 @@ tables:
   table1:
     caption: English
     datasets: [english]
-    systems: [mst, shift-reduce-beams, top-down-beams]
+    systems: [mst, shift-reduce-beams, top-down-beams, eisner2-preset, top-down-preset]
     columns: [ms_per_sentence, uas, complete, root]
     published:
       - {system: mst, ms_per_sentence: 130, uas: 92.3, complete: 43.7, root: 96.0}

@@ -1,7 +1,7 @@
 # Hayashi, Kondo and Matsumoto (2013), "Efficient Stacked Dependency Parsing by Forest Reranking".
 # `ptb` is the folder of the Penn Treebank's WSJ sections, and `ctb` that of the Chinese Treebank 5's bracketed files.
 # Systems have the paper's names: `sr` is shift-reduce, and `non-sp` is without spurious ambiguity.
-variables: {ptb: null, ctb: null}
+variables: {ptb: null, ctb: null, ctb_encoding: null}
 
 datasets:
   english: &english
@@ -17,6 +17,7 @@ datasets:
     train: ${ctb}@001-815,1001-1136
     dev: ${ctb}@886-931,1148-1151
     test: ${ctb}@816-885,1137-1147
+    encoding: ${ctb_encoding}
     head_rules: zhang-clark
     convert: {to: conllu}
     convention: conllx
@@ -71,6 +72,10 @@ systems:
   tagged-local: {<<: *reranker, set: {rerank.non_local: false, transitions.scan: false}, baseline: tagged-sr}
   tagged-non-sp-non-local-k: {<<: *reranker, parse: {retag: true, grid: {rerank.k: [1, 3, 12]}}}
   unguided-local: {<<: *reranker, set: {rerank.non_local: false, rerank.guide: false}, baseline: tagged-non-sp-local}
+  second-order-guide:
+    <<: *reranker
+    set: {rerank.features.extra: [guide guide2 s.t d.t, guide guide2 h.t s.t, guide guide2 g.t h.t, guide guide2 g.t d.t]}
+    baseline: tagged-non-sp-non-local
   unguided-non-local: {<<: *reranker, set: {rerank.guide: false}, baseline: tagged-non-sp-non-local}
 
 tables:
@@ -147,10 +152,10 @@ tables:
       - {system: non-sp-local-12, model.forests.hyperedges: 133.3, model.forests.nodes: 187.6,
          model.forests.distinct: 100.0, model.forests.uas: 92.6, model.forests.oracle_uas: 100.0}
   table5:
-    caption: Training time. Ours includes the base parser and the jackknife; the paper's is the reranker's alone
+    caption: Training time, with the jackknife apart. The paper's is the reranker's alone, which is what ours has beyond the jackknife and sr
     datasets: [english]
-    systems: [local-12, non-sp-local-12, non-local-12, non-sp-non-local-12]
-    columns: [train_seconds]
+    systems: [sr, non-sp-sr, local-12, non-sp-local-12, non-local-12, non-sp-non-local-12]
+    columns: [train_seconds, jackknife_seconds]
     published:  # feature extraction plus training
       - {system: local-12, train_seconds: 3078}
       - {system: non-sp-local-12, train_seconds: 2904}
@@ -221,7 +226,7 @@ tables:
       - {system: unguided-local, uas: 92.86, model.nonzero_weights.reranker: 3110781}
   table10:
     caption: The non-local reranker with and without guide features
-    systems: [tagged-non-sp-non-local, unguided-non-local]
+    systems: [tagged-non-sp-non-local, unguided-non-local, second-order-guide]
     columns: [uas, uas_p, model.nonzero_weights.reranker]
     published:
       - {system: tagged-non-sp-non-local, uas: 93.12, model.nonzero_weights.reranker: 3852517}

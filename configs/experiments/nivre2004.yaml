@@ -1,10 +1,10 @@
 # Nivre (2004), "Inductive Dependency Parsing".
 # `talbanken` is a folder with files named *train*, *dev* and *test*: 80%, 10% and 10% of the corpus, with the
 # paper's 16 labels and a tagger's tags. As in the paper, only dev is scored.
-variables: {talbanken: null}
+variables: {talbanken: null, talbanken_encoding: null}
 
 datasets:
-  swedish: {treebank: "${talbanken}", convention: conllx}
+  swedish: {treebank: "${talbanken}", encoding: "${talbanken_encoding}", convention: conllx}
 
 systems:
   baseline: &table

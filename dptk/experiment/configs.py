@@ -1,7 +1,7 @@
 """A system's configs: one for each point of its grids, all checked before anything runs."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import reduce
 from itertools import product
 from operator import or_
@@ -56,9 +56,8 @@ def _keys_of(config: SystemConfig) -> set[str]:
     return {key for key in schema_keys(type(config)) if not key.startswith(absent)}
 
 
-def dataset_assignments(file: ExperimentFile, dataset: str, bases: dict[str, Settings]) -> dict[str, list[Assignment]]:
+def dataset_assignments(assignments: Sequence[Assignment], bases: dict[str, Settings]) -> dict[str, list[Assignment]]:
     """For each system, those of the data set's keys that it has."""
-    assignments = file.flattened(file.experiment.datasets[dataset].set, "datasets", dataset, "set")
     known = {name: _keys_of(system_config(base)) for name, base in bases.items()} if assignments else {}
     for key, _, where in assignments:
         if not any(key in keys for keys in known.values()):

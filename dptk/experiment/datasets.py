@@ -1,11 +1,12 @@
 """A data set's splits as arguments of commands: the user's files, or the tasks that convert them."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from dptk.experiment.configs import Assignment
 from dptk.experiment.loading import ExperimentFile
 from dptk.experiment.schema import SPLITS, Dataset, Split
 from dptk.experiment.tasks import Argument, Input, Own, Task, TaskGraph
@@ -32,6 +33,7 @@ class Data:
     splits: Mapping[Split, list[Input | Task]]
     reading: list[Argument]  # options for every command that reads it
     scoring: list[Argument]
+    assignments: Sequence[Assignment]  # its config keys
     folds: Sequence["Data"] = ()  # if there are any, their test splits, joined, are its own
 
 
@@ -71,6 +73,17 @@ class _Resolver:
 
         expanded = _VARIABLE.sub(value, text)
         return str(Path(expanded).expanduser()) if expanded.startswith("~/") else expanded
+
+    def optional(self, value: Any, key: str) -> Any:
+        """Expand a value that may be a text with variables. It is None if one of them is not set."""
+        try:
+            return self.expanded(value, key) if isinstance(value, str) else value
+        except _UnsetVariableError:
+            return None
+
+    def assignments(self) -> Iterator[Assignment]:
+        for key, value, where in self.file.flattened(self.dataset.set, "datasets", self.name, "set"):
+            yield key, self.optional(value, "set"), where
 
     def input(self, name: str, key: str) -> Input:
         try:
@@ -123,6 +136,7 @@ class _Resolver:
         ]
 
     def data(self) -> Data:
+        self.dataset = self.dataset.model_copy(update={"encoding": self.optional(self.dataset.encoding, "encoding")})
         names, dataset = self.split_names(), self.dataset
         reading: list[Argument] = []
         scoring: list[Argument] = [f"--convention={dataset.convention}"] if dataset.convention else []
@@ -142,7 +156,7 @@ class _Resolver:
                 raise self.file.error(cause, "datasets", self.name, split)
             groups = [[file] for file in files] if are_pairs else [files]
             splits[split] = [source for group in groups for source in self.converted(split, group, reading)]
-        data, folds = Data(self.name, splits, reading, scoring), []
+        data, folds = Data(self.name, splits, reading, scoring, list(self.assignments())), []
         for fold in (f"{k + 1}/{dataset.folds}" for k in range(dataset.folds or 0) if "train" in inputs):
             train = self.converted("train", inputs["train"], reading, without_fold=fold)
             test = self.converted("test", inputs["train"], reading, fold=fold)

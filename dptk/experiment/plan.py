@@ -107,7 +107,7 @@ class Plan:
         return sources or [gold], gold
 
     def _runs_on(self, data: Data) -> Iterator[Run]:
-        shared = configs.dataset_assignments(self.file, data.name, self._bases)
+        shared = configs.dataset_assignments(data.assignments, self._bases)
         for name, system in self.file.experiment.systems.items():
             if system.datasets is not None and data.name not in system.datasets:
                 continue

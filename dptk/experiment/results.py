@@ -55,17 +55,18 @@ class Results:
     def _printed(self, task: Task | None) -> dict[str, Any]:
         return printed_by(task) if task and task.key in self.receipts else {}
 
-    def _train_seconds(self, model: Task | None) -> float | None:
+    def _seconds(self, model: Task | None) -> dict[str, float]:
         if not (model and model.key in self.receipts):
-            return None
+            return {}
         keys = [model.key, *(key for key in model.needs if self.plan.graph.tasks[key].kind == "fold")]
         seconds: list[Any] = [self.receipts.get(key, {}).get("cpu_seconds") for key in keys]
-        return None if None in seconds else sum(seconds)
+        of_folds = {"jackknife_seconds": sum(seconds[1:])} if seconds[1:] and None not in seconds else {}
+        return {} if None in seconds else {"train_seconds": sum(seconds), **of_folds}
 
     def _figures(self, run: Run, by: str | None) -> Iterator[tuple[dict[str, Any], dict[str, float]]]:
         """Yield the names and the figures of each row in the run's breakdown `by`, or of its only row without one."""
         scores, model, speed = (self._printed(run.measures.get(name)) for name in ("scores", "model", "speed"))
-        shared = _numbers(model, MODEL_PREFIX) | _numbers({"train_seconds": self._train_seconds(run.model)})
+        shared = _numbers(model, MODEL_PREFIX) | self._seconds(run.model)
         if by is None:
             yield {}, _numbers(speed) | _numbers(scores) | shared
             return
@@ -137,7 +138,9 @@ def available_figures(rows: list[Row]) -> list[str]:
 
 def main_figures(rows: list[Row], report: Report) -> list[str]:
     """Return the figures that a report shows when it names none."""
-    available = [name for name in available_figures(rows) if not name.startswith((MODEL_PREFIX, "train_seconds"))]
+    available = [
+        name for name in available_figures(rows) if not name.startswith(MODEL_PREFIX) and not name.endswith("_seconds")
+    ]
     if report.by:
         return available
     is_corrected = any(row.pooled.get(f"{name}_holm", p) != p for row in rows for name, p in row.pooled.items())

@@ -40,7 +40,9 @@ class Dataset(Section):
         le=1000,
         description="In place of `test`, `train` is cut into this many folds, each parsed by a model of the others.",
     )
-    encoding: str | None = Field(None, description="The files are read in this character encoding instead of UTF-8.")
+    encoding: str | None = Field(
+        None, description="The files are read in this encoding instead of UTF-8. It may be a variable."
+    )
     source_format: str | None = Field(
         None, alias="from", description="The files are read in this format instead of the detected one."
     )

@@ -159,6 +159,9 @@ def part_rows(factors: Factors, kind: int, words: tuple[int, int, int, int], row
     shape = (dependent > head) | (binned_distance(abs(head - dependent)) if head else 0) << 1
     shape |= (0 if inner == NONE else binned_distance(abs(inner - dependent))) << 4
     shape |= (has_grandparent and head > outer) << 7 | (factors.guide[dependent - 1] == head) << 8
+    if factors.guide[0] != NONE:  # the part's other arc goes from the grandparent, or else to the sibling
+        upper, lower = (outer, head) if has_grandparent else (head, inner)
+        shape |= (lower > 0 and factors.guide[lower - 1] == upper) << 9
     if kind == VALENCY:
         shape, inner = words[2] << 1, NONE
     at = _group_rows(factors, kind, (head, dependent, inner, outer, shape), rows, at)

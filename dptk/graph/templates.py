@@ -20,7 +20,10 @@ from dptk.graph.parts import ARC, GRAND_SIBLING, GRANDCHILD, SIBLING, TRI_SIBLIN
 from dptk.runtime.arrays import Hashes, Ints, Rows
 
 # A shape is a number with these fields: name -> (lowest bit, bits). A valency part has no distance.
-SHAPE_FIELDS = {"dir": (0, 1), "dist": (1, 3), "s.dist": (4, 3), "g.dir": (7, 1), "guide": (8, 1), "valency": (1, 3)}
+SHAPE_FIELDS = {
+    **{"dir": (0, 1), "dist": (1, 3), "s.dist": (4, 3), "g.dir": (7, 1), "valency": (1, 3)},
+    **{"guide": (8, 1), "guide2": (9, 1)},
+}
 _SHAPES = 1 << max(shift + bits for shift, bits in SHAPE_FIELDS.values())
 SLOTS = Slots(words=("h", "d", "s", "s2", "g", "b"), numbers=(*SHAPE_FIELDS, "h.feat", "d.feat"))
 
@@ -40,7 +43,7 @@ _GROUPS = {
     ("d.feat", "h.feat"): ITEM_PAIR,
 }
 _ROLES = {"h": 0, "d": 1, "s": 2, "b": 2, "s2": 3, "g": 3}
-_OWNERS = {"h": None, "d": None, "dir": None, "dist": None, "guide": None, "s.dist": "s", "g.dir": "g"}
+_OWNERS = {**dict.fromkeys(["h", "d", "dir", "dist", "guide", "guide2"]), "s.dist": "s", "g.dir": "g"}
 
 
 def _group(template: Template) -> int | None:

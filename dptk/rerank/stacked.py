@@ -79,7 +79,7 @@ class StackedConfig(TuningConfig):
     @property
     def used_features(self) -> PartFeatures:
         templates = self.features.all_templates + self.non_local_templates * self.non_local
-        kept = [template for template in templates if self.guide or "guide" not in template.split()]
+        kept = [template for template in templates if self.guide or "guide" not in template]
         return self.features.model_copy(update={"templates": kept, "extra": []})
 
 

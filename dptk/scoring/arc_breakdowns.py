@@ -58,12 +58,15 @@ def confusions(arcs: Arcs) -> list[Row]:
 def by_tag(arcs: Arcs) -> list[Row]:
     names, ids = tags(arcs.gold, Column.UPOS if arcs.is_universal else Column.XPOS)
     words, attached, right = (_tally(arcs, ids, len(names), m) for m in (True, arcs.has_head, arcs.is_right))
+    mistakes = np.unique(np.column_stack([arcs.gold.sentence_of_word, ids])[arcs.scored & ~arcs.has_head], axis=0)
+    spoilt, wrong_sentences = np.bincount(mistakes[:, 1], minlength=len(names)), len(set(mistakes[:, 0].tolist()))
     return [
         {
             "tag": names[k],
             "tokens": int(words[k]),
             "uas": percent(attached[k], words[k]),
             "las": percent(right[k], words[k]),
+            "in_wrong_sentences": percent(spoilt[k], wrong_sentences),
         }
         for k in _most_frequent_first(words)
         if words[k]

@@ -43,6 +43,7 @@ SYSTEMS = {
     "pcfg-predictive": "dptk.systems.constituency.pcfg:PredictiveModel",
     "itg-reorder": "dptk.systems.translation.itg:ItgModel",
     "hiero": "dptk.systems.translation.hiero:HieroModel",
+    "post-order": "dptk.systems.translation.post_order:PostOrderModel",
     NO_PARSER: "dptk.systems.annotators.alone:NoParser",
 }
 

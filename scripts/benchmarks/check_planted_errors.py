@@ -49,7 +49,7 @@ def _plant(rows: list[list[str]], column: int, chooser: random.Random) -> set[in
 @click.command()
 @click.argument("treebanks", nargs=-1, required=True, type=click.Path(exists=True, dir_okay=False, path_type=Path))
 def main(treebanks: tuple[Path, ...]) -> None:
-    """Plant n errors in 0.4% of the first 20,000 words of each of TREEBANKS, and count them in the first 3n findings."""
+    """Plant n errors in 0.4% of the first 20,000 words of each of TREEBANKS, and seek them in 3n findings."""
     print_header("treebank", *(f"{name} found, %" for name in _COLUMNS), "seconds")
     for treebank in treebanks:
         shares, started = [], time.perf_counter()

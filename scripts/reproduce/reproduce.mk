@@ -9,7 +9,7 @@ PAPERS := nivre2004 roark1999 hayashi2011 hayashi2012 hayashi2013-stacked fang20
 
 nivre2004.reports := table3 table4 table5
 roark1999.reports := table1 table2 table3 figure2 figure3
-hayashi2011.reports := table4 table5 table6 table7 table8 table10 figure3
+hayashi2011.reports := table4 table5 table6 table7 table8 table9 table10 figure3
 hayashi2012.reports := table1 table2 table3 figure5
 hayashi2013-stacked.reports := $(addprefix table,2 3 4 5 6 7 8 9 10 11 12 13 14) figure4
 fang2016.reports := table1 table2
@@ -36,14 +36,17 @@ give the data, as in: make reproduce PTB=treebank_3/parsed/mrg/wsj
   CTB=folder     the Chinese Treebank 5
   TALBANKEN=, CHINESE=, BASQUE=, DUTCH=, DANISH=, PORTUGUESE=, SLOVENE=
                  folders with files named *train* and *test*
+  CTB_ENCODING=  and so on, for a folder that is not in UTF-8
+  CORPUS=folder  Japanese and English text, with TREES= a folder of English trees and TAGGED= one of tagged Japanese
 docs/guides/reproduction.md has the details
 endef
 
 # Folders reach the shell through the environment, so that no character in their names needs quoting.
-export REPRODUCE_DIR DATA $(sort $(foreach paper,$(PAPERS),$($(paper).data)))
+export REPRODUCE_DIR DATA $(foreach name,$(sort $(foreach paper,$(PAPERS),$($(paper).data))),$(name) $(name)_ENCODING)
 
 # These take a paper's name.
 own_data = $(strip $(foreach name,$($1.data),$(if $($(name)),$(name))))
+own_encodings = $(foreach name,$(call own_data,$1),$(if $($(name)_ENCODING),$(name)_ENCODING))
 uses_ud = $(and $(UD),$(filter $1,$(UD_PAPERS)))
 has_data = $(or $(DATA),$(call uses_ud,$1),$(call own_data,$1))
 data_hint = $1 needs one of DATA $(if $(filter $1,$(UD_PAPERS)),UD )$($1.data)
@@ -59,20 +62,19 @@ run_experiment = $(BIN)/dptk run $1 -o "$$REPRODUCE_DIR/$1" \
 run_paper = $(if $(call has_data,$1),,$(error $(call data_hint,$1); $(REPRODUCE_USAGE))) status=0; \
 	$(if $(DATA),$(call run_experiment,$1-open,DATA,$2)) \
 	$(if $(call uses_ud,$1),$(call run_experiment,$1-ud,,$2)) \
-	$(if $(call own_data,$1),$(call run_experiment,$1,$(call own_data,$1),$2)) \
+	$(if $(call own_data,$1),$(call run_experiment,$1,$(call own_data,$1) $(call own_encodings,$1),$2)) \
 	exit $$status
 
 .PHONY: reproduce
 reproduce:  ## The papers' tables and figures; with no data, it says what to give
-	$(if $(PAPERS_WITH_DATA),,$(error $(REPRODUCE_USAGE)))
+	$(if $(PAPERS_WITH_DATA)$(TRANSLATIONS_WITH_DATA),,$(error $(REPRODUCE_USAGE)))
 	$(foreach paper,$(filter-out $(PAPERS_WITH_DATA),$(PAPERS)),$(info skipped: $(call data_hint,$(paper))))
-	@$(MAKE) --no-print-directory --keep-going $(PAPERS_WITH_DATA:%=reproduce-%)
+	@$(MAKE) --no-print-directory --keep-going $(addprefix reproduce-,$(PAPERS_WITH_DATA) $(TRANSLATIONS_WITH_DATA))
 
 .PHONY: reproduce-findings
-reproduce-findings: $(VENV)/.installed  ## Seeds, cross-validation and a learning curve; DATA also holds en_ewt/
+reproduce-findings: $(VENV)/.installed  ## The doubtful findings, by cross-validation; DATA also holds en_ewt/
 	$(if $(DATA),,$(error give DATA=folder; docs/guides/reproduction.md says what it holds))
-	$(BIN)/python scripts/reproduce/cut_treebanks.py "$$DATA" "$$REPRODUCE_DIR/cuts"
-	@status=0; $(call run_experiment,findings,DATA,--var cuts="$$REPRODUCE_DIR/cuts") exit $$status
+	@status=0; $(call run_experiment,findings,DATA) exit $$status
 
 define paper_targets
 .PHONY: reproduce-$1 $($1.reports:%=reproduce-$1-%)

@@ -40,6 +40,7 @@ class Search(NamedTuple):
     weights: Doubles
     beam: int
     max_span: int
+    is_naive: bool = False  # whether rules are sorted without their reordering scores
 
 
 class Forest(NamedTuple):

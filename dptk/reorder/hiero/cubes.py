@@ -71,6 +71,7 @@ def add_cube(
             weight += weights[k] * grammar.scores[rule, k]
         estimate = rule_estimate(edges, grammar.targets, wide(grammar.starts[rule]), wide(grammar.starts[rule + 1]))
         priority, place = weight + weights[LANGUAGE_MODEL] * estimate, first + rule - rules[0]
+        priority -= weights[REORDERING] * reordering if search.is_naive else 0.0
         while place > first and options[place - 1]["priority"] < priority:
             options[place] = options[place - 1]
             place -= 1

@@ -46,7 +46,7 @@ def _engine(config: HieroConfig, weights: Mapping[str, float], tensors: Tensors)
     vector = np.array([weights[name] for name in FEATURES], np.float64)
     if not all(np.all(np.abs(scores) < _LARGEST_SCORE) for scores in (vector, grammar.scores, model.values)):
         raise ValueError("its scores are not all finite")
-    search = Search(grammar, model, vector, config.search.beam, config.search.max_span)
+    search = Search(grammar, model, vector, config.search.beam, config.search.max_span, config.search.naive)
     return Engine(sources, targets, search, reordering, config.reordering.use == "preorder", config.search.max_length)
 
 

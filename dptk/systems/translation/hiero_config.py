@@ -38,12 +38,16 @@ class ReorderingConfig(FeatureConfig):
     use: Literal["decoder", "preorder", "none"] = Field("decoder", description="Where the reordering model acts.")
     unaligned: Literal["attach", "move-to-front"] = Field("attach", description="Where unaligned source words go.")
     frequent_words: int = Field(100, ge=0, le=10_000, description="Words that are their own tags, and class the rest.")
+    tagger: str | None = Field(
+        None, description="In place of a class, each word has the tag that this model most often gives it in training."
+    )
 
 
 class SearchConfig(Section):
     beam: int = Field(100, ge=1, le=10_000, description="Candidates that cube pruning takes for each span.")
     max_span: int = Field(20, ge=1, le=100, description="Source words that an extracted rule may cover.")
     max_length: int = Field(100, ge=1, le=1000, description="A longer line is translated in even pieces.")
+    naive: bool = Field(False, description="If true, cube pruning sorts the rules without their reordering scores.")
 
 
 class TuningConfig(Section):

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from dptk.corpus.columns import tags
 from dptk.features.weights import Tensors, pack, with_prefix
 from dptk.formats.translation.lines import Pair
 from dptk.formats.translation.pharaoh import Links, read_pharaoh
@@ -20,11 +21,14 @@ from dptk.reorder.hiero.language_model import pack_ngrams
 from dptk.reorder.hiero.linear_ordering import best_neighbour
 from dptk.reorder.hiero.reordering import PairFeatures
 from dptk.reorder.hiero.reordering_training import train_reordering
+from dptk.reorder.hiero.symbols import UNKNOWN
 from dptk.reorder.hiero.word_classes import word_classes
 from dptk.runtime.arrays import Ints
 from dptk.runtime.console import counted, log
 from dptk.runtime.errors import DataError
+from dptk.systems.model_file import ModelFile
 from dptk.systems.protocol import TrainingJob
+from dptk.systems.translation.analysing import analyses
 from dptk.systems.translation.hiero_config import HieroConfig
 
 
@@ -70,12 +74,22 @@ def _language_model(config: HieroConfig, job: TrainingJob, text: Text, vocabular
     return run_step("language-model", lambda: pack_ngrams(estimate(text, len(vocabulary), settings.order), ids))
 
 
+def _tag_classes(path: str, sources: Sequence[Tokens], vocabulary: Vocabulary, threads: int) -> Ints:
+    """Return the number of each word's usual tag. Words that training lacks get the commonest tag of rare words."""
+    tagger = ModelFile.read(path).load().stopping_after("tagger")
+    found = [tags(batch.corpus) for batch in analyses(tagger, sources, "the source text", threads)]
+    names = sorted({name for batch in found for name in batch.names})
+    counts = np.zeros((len(vocabulary), len(names)), np.int64)
+    np.add.at(counts, (Text.of(sources, vocabulary).words, np.concatenate([own.ids_in(names) for own in found])), 1)
+    counts[UNKNOWN] = counts[counts.sum(axis=1) == 1].sum(axis=0)
+    return counts.argmax(axis=1).astype(np.int32)
+
+
 def _reordering(
-    config: HieroConfig, sources: Sequence[Tokens], vocabulary: Vocabulary, text: Bitext
+    config: HieroConfig, classes: Ints, sources: Sequence[Tokens], vocabulary: Vocabulary, text: Bitext
 ) -> tuple[Tensors, Bitext]:
     """Return the reordering model's tables, and the text to extract rules from, reordered if it pre-orders."""
     settings = config.reordering
-    classes = word_classes(text.source, len(vocabulary), settings.frequent_words)
     model = train_reordering(
         PairFeatures(settings.all_templates, vocabulary, classes),
         sources,
@@ -101,16 +115,20 @@ def train_tables(config: HieroConfig, job: TrainingJob, pairs: Sequence[Pair]) -
     log.info(f"language model: {counted(len(ngrams['keys']), 'n-gram')}, up to order {ngrams['order'][0]}")
     text = Bitext.of(Text.of(sources, source_words), target, _alignment(config, job, pairs, usable))
 
+    classes, inputs = word_classes(text.source, len(source_words), config.reordering.frequent_words), [text.links]
+    if config.reordering.tagger and config.reordering.use != "none":
+        inputs.append(classes := _tag_classes(config.reordering.tagger, sources, source_words, job.threads))
+
     def from_alignment() -> Tensors:
         tables: Tensors = {}
         reordered = text
         if config.reordering.use != "none":
-            tables, reordered = _reordering(config, sources, source_words, text)
+            tables, reordered = _reordering(config, classes, sources, source_words, text)
         started, attach = time.perf_counter(), config.reordering.unaligned == "attach"
         rules = induce_rules(reordered, **config.rules.model_dump(), attach=attach)
         log.info(f"extracted {counted(len(rules.lengths), 'rule')} in {time.perf_counter() - started:.1f} s")
         return {**with_prefix("reordering.", tables), **with_prefix("rules.", rules._asdict())}
 
-    tensors = {**run_step(step_name("rules", text.links), from_alignment), **with_prefix("ngrams.", ngrams)}
+    tensors = {**run_step(step_name("rules", *inputs), from_alignment), **with_prefix("ngrams.", ngrams)}
     facts = {"sentences": len(usable), "rules": len(tensors["rules.lengths"]), "ngrams": len(ngrams["keys"])}
     return facts, {**tensors, "source_words": source_words.pack(), "target_words": target_words.pack()}

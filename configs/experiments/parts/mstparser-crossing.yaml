@@ -1,0 +1,3 @@
+# MSTParser's non-projective search.
+extends: mstparser.yaml
+system: mst

@@ -1,0 +1,124 @@
+# The paper's top-down parser: early updates with no margin, and the templates of its two baselines.
+extends: top-down
+train: {update: early, margin: 0}
+features:
+  templates:
+    # Huang and Sagae (2010)
+    - s0.w
+    - s0.t
+    - s0.w s0.t
+    - s1.w
+    - s1.t
+    - s1.w s1.t
+    - q0.w
+    - q0.t
+    - q0.w q0.t
+    - s0.w s1.w
+    - s0.t s1.t
+    - s0.t q0.t
+    - s0.w s0.t s1.t
+    - s0.t s1.w s1.t
+    - s0.w s1.w s1.t
+    - s0.w s0.t s1.w
+    - s0.w s0.t s1.w s1.t
+    - s0.t q0.t q1.t
+    - s1.t s0.t q0.t
+    - s0.w q0.t q1.t
+    - s1.t s0.w q0.t
+    - s1.t s1.lc.t s0.t
+    - s1.t s1.rc.t s0.t
+    - s1.t s0.t s0.rc.t
+    - s1.t s1.lc.t s0.w
+    - s1.t s1.rc.t s0.w
+    - s1.t s0.w s0.lc.t
+    - s2.t s1.t s0.t
+prediction:
+  templates:
+    # Single words and pairs (McDonald, Crammer and Pereira 2005), each with and without the distance
+    - h.w h.t dir
+    - h.w h.t dir dist
+    - h.w dir
+    - h.w dir dist
+    - h.t dir
+    - h.t dir dist
+    - d.w d.t dir
+    - d.w d.t dir dist
+    - d.w dir
+    - d.w dir dist
+    - d.t dir
+    - d.t dir dist
+    - h.w h.t d.w d.t dir
+    - h.w h.t d.w d.t dir dist
+    - h.t d.w d.t dir
+    - h.t d.w d.t dir dist
+    - h.w d.w d.t dir
+    - h.w d.w d.t dir dist
+    - h.w h.t d.t dir
+    - h.w h.t d.t dir dist
+    - h.w h.t d.w dir
+    - h.w h.t d.w dir dist
+    - h.w d.w dir
+    - h.w d.w dir dist
+    - h.t d.t dir
+    - h.t d.t dir dist
+    # The same with the first five letters and with coarse tags
+    - h.prefix5 h.c dir
+    - h.prefix5 h.c dir dist
+    - d.prefix5 d.c dir
+    - d.prefix5 d.c dir dist
+    - h.c d.prefix5 d.c dir
+    - h.c d.prefix5 d.c dir dist
+    - h.prefix5 h.c d.c dir
+    - h.prefix5 h.c d.c dir dist
+    - h.prefix5 d.prefix5 dir
+    - h.prefix5 d.prefix5 dir dist
+    - h.c d.c dir
+    - h.c d.c dir dist
+    # Tags between and around, with their back-offs, and the same with coarse tags
+    - h.t b.t d.t dir
+    - h.t b.t d.t dir dist
+    - h.t h[+1].t d[-1].t d.t dir
+    - h.t h[+1].t d[-1].t d.t dir dist
+    - h[-1].t h.t d[-1].t d.t dir
+    - h[-1].t h.t d[-1].t d.t dir dist
+    - h.t h[+1].t d.t d[+1].t dir
+    - h.t h[+1].t d.t d[+1].t dir dist
+    - h[-1].t h.t d.t d[+1].t dir
+    - h[-1].t h.t d.t d[+1].t dir dist
+    - h[-1].t h.t d.t dir
+    - h[-1].t h.t d.t dir dist
+    - h.t h[+1].t d.t dir
+    - h.t h[+1].t d.t dir dist
+    - h.t d[-1].t d.t dir
+    - h.t d[-1].t d.t dir dist
+    - h.t d.t d[+1].t dir
+    - h.t d.t d[+1].t dir dist
+    - h.c b.c d.c dir
+    - h.c b.c d.c dir dist
+    - h.c h[+1].c d[-1].c d.c dir
+    - h.c h[+1].c d[-1].c d.c dir dist
+    - h[-1].c h.c d[-1].c d.c dir
+    - h[-1].c h.c d[-1].c d.c dir dist
+    - h.c h[+1].c d.c d[+1].c dir
+    - h.c h[+1].c d.c d[+1].c dir dist
+    - h[-1].c h.c d.c d[+1].c dir
+    - h[-1].c h.c d.c d[+1].c dir dist
+    - h[-1].c h.c d.c dir
+    - h[-1].c h.c d.c dir dist
+    - h.c h[+1].c d.c dir
+    - h.c h[+1].c d.c dir dist
+    - h.c d[-1].c d.c dir
+    - h.c d[-1].c d.c dir dist
+    - h.c d.c d[+1].c dir
+    - h.c d.c d[+1].c dir dist
+    # Siblings (McDonald and Pereira 2006)
+    - h.t s.t d.t dir
+    - h.t s.t d.t dir s.dist
+    - s.t d.t dir
+    - s.t d.t dir s.dist
+    - s.w d.w dir
+    - s.w d.w dir s.dist
+    - s.w d.t dir
+    - s.w d.t dir s.dist
+    - s.t d.w dir
+    - s.t d.w dir s.dist
