@@ -33,7 +33,7 @@ _SHARED_OPTIONS = (
         "--head-rules",
         metavar="NAME|FILE",
         default=DEFAULT_HEAD_RULES,
-        help=f"To find heads in bracketed trees: {DEFAULT_HEAD_RULES} (default), collins, zhang-clark.",
+        help=f"To find heads in bracketed trees: {DEFAULT_HEAD_RULES} (default), collins, zhang-clark, ud.",
     ),
     click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors to stderr."),
     click.option("--debug", is_flag=True, help="Show a traceback with an error."),

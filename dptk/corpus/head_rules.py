@@ -3,7 +3,7 @@
 Head rules pick one child of each phrase as its head, and the other children depend on that one.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -41,6 +41,7 @@ class HeadRules:
     punctuation: frozenset[str] = PUNCTUATION
     conjunctions: frozenset[str] = frozenset()  # if one precedes the head, the earlier conjunct is the head
     is_literal: bool = False  # if so, punctuation is never passed over
+    conversion: Callable[[Tree], list[Word]] | None = None  # if given, this makes the dependencies
 
     def head_child(self, parent: str, children: Sequence[str]) -> int:
         head = self._search(parent, children)
@@ -91,7 +92,9 @@ def _arc_label(parent: str, head: Tree, dependent: Tree, rules: HeadRules) -> st
 
 
 def dependencies(tree: Tree, rules: HeadRules) -> list[Word]:
-    """Return the tree's words, without traces, as a projective dependency tree with one root."""
+    """Return the tree's words, without traces, as a dependency tree with one root."""
+    if rules.conversion:
+        return rules.conversion(tree)
     words: list[Word] = []
 
     def attach(node: Tree, heads: list[int]) -> int:

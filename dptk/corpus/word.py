@@ -11,3 +11,4 @@ class Word:
     head: int | None = None
     label: str = "_"
     misc: str = "_"
+    universal_tag: str = "_"

@@ -156,8 +156,12 @@ class Source(NamedTuple):
 
     def _dependencies(self, trees: Iterable[Tree]) -> Iterator[Sentence]:
         wordless = []
-        for tree in trees:
-            if (sentence := sentence_of(tree, self.options.rules)).words:
+        for number, tree in enumerate(trees, 1):
+            sentence = sentence_of(tree, self.options.rules)
+            if sentence.words and self.options.rules.conversion:  # UD demands these comments
+                name, text = f"# sent_id = {self.id_prefix}{number}\n", " ".join(word.form for word in sentence.words)
+                yield sentence._replace(comments=f"{sentence.comments or name}# text = {text}\n")
+            elif sentence.words:
                 yield sentence
             else:
                 wordless.append(tree.line)

@@ -27,7 +27,7 @@ def _corpus(sentences: Sequence[Sentence], name: str) -> Corpus:
         for position, word in enumerate(words, 1):
             head = "_" if word.head is None else word.head
             lemma, features = analyses[position - 1] if analyses else ("_", "_")
-            annotation = f"{lemma}\t_\t{word.tag}\t{features}\t{head}\t{word.label}"
+            annotation = f"{lemma}\t{word.universal_tag}\t{word.tag}\t{features}\t{head}\t{word.label}"
             rows.append(f"{position}\t{word.form}\t{annotation}\t_\t{word.misc}\n")
         rows.append("\n")
     corpus = Corpus.join(list(read_conll([Chunk("".join(rows).encode(), 1)], name)))

@@ -57,7 +57,7 @@ class PostOrderConfig(SystemConfig):
 
 
 def _held(config: PostOrderConfig, job: TrainingJob, pairs: Sequence[Pair], name: str, reader: Reader) -> Reader:
-    """Return a reader that also has the target side's trees, and both sides of the text with that in head-final order."""
+    """Return a reader that also has the source side, the target side in head-final order, and the target's trees."""
     parser = ModelFile.read(config.phrase_parser or "").load()
     if not parser.makes_phrases or isinstance(parser.system, Translator):
         raise ConfigError("this model makes no phrase trees; train one with the preset phrases", config.phrase_parser)
