@@ -1,6 +1,6 @@
 description: The most accurate preset on gold tags and without a neural network, five parsers that vote; carries a tagger
 system: ensemble
-extends: parts/voters.yaml
+extends: [parts/voters.yaml, parts/universal.yaml]
 
 keep_agreed: true
 members:

@@ -1,6 +1,6 @@
 description: The recommended trade of speed for accuracy; uses lemmas and morphology where the data has them
 system: shift-reduce
-extends: [parts/labels.yaml, parts/annotators.yaml]
+extends: [parts/labels.yaml, parts/annotators.yaml, parts/universal.yaml]
 
 calibration_folds: 3
 search:

@@ -1,5 +1,5 @@
 description: The recommended preset for accuracy, a small neural network; only training needs the extra neural
-extends: [parts/tokeniser.yaml, parts/normaliser.yaml, parts/lemmatiser.yaml]
+extends: [parts/tokeniser.yaml, parts/normaliser.yaml, parts/lemmatiser.yaml, parts/universal.yaml]
 system: compact
 
 tagger: null  # the network predicts the tags, and the lemmatiser reads them

@@ -1,6 +1,6 @@
 description: The fastest preset, a narrow beam with few templates; carries a tagger
 system: shift-reduce
-extends: parts/annotators.yaml
+extends: [parts/annotators.yaml, parts/universal.yaml]
 
 coarse_tags: true
 calibration_folds: 3

@@ -57,6 +57,7 @@ class Model:
         retag: bool = False,
         keep_heads: bool = False,
         confidence: bool = False,
+        enhance: bool = False,
         kbest: int | None = None,
         until: str | None = None,
         threads: int | None = None,
@@ -71,7 +72,7 @@ class Model:
             threads = 1 if len(sentences) < BATCH_CHARACTERS and model.system.is_quick else threads
         else:
             batches = with_graphs_marked(as_treebank(sentences)._batches())
-        request = _request(Extras(kbest, confidence, keep_heads=keep_heads), retag, threads)
+        request = _request(Extras(kbest, confidence, keep_heads=keep_heads, enhance=enhance), retag, threads)
         return treebank_of(list(predict_stream(model, batches, whole_piece, request)), model.makes_phrases)
 
     def pipe(
@@ -79,6 +80,7 @@ class Model:
         texts: Iterable[str] | Iterable[tuple[Any, str]],
         *,
         confidence: bool = False,
+        enhance: bool = False,
         kbest: int | None = None,
         until: str | None = None,
         threads: int | None = None,
@@ -92,7 +94,7 @@ class Model:
         model, given = self._model.stopping_after(until), Texts(texts)
         source = Source(TEXTS, PROSE, iter(()), self._reader, Feed(model.tokeniser))
         warn_without_tokeniser(source)
-        request = _request(Extras(kbest, confidence), False, threads)
+        request = _request(Extras(kbest, confidence, enhance=enhance), False, threads)
         return given.results(predict_stream(model, given.batches(source), pieces_by_text, request), model.makes_phrases)
 
     def translate(self, lines: Iterable[str], *, threads: int | None = None) -> list[str]:

@@ -29,6 +29,7 @@ from dptk.systems.names import STAGES
 @click.option("--trace", is_flag=True, help="Write a transition parser's steps in place of the trees.")
 @click.option("--retag", is_flag=True, help="Ignore the input's tags and lemmas, and predict them.")
 @click.option("--keep-heads", is_flag=True, help="Keep the input's heads and labels, and predict only the others.")
+@click.option("--enhance", is_flag=True, help="Also fill DEPS with enhanced dependencies.")
 @click.option("--lexicon", metavar="FILE", help="Limit the listed forms to their listed lemmas and tags.")
 @click.option("--offsets", is_flag=True, help="Put each token's place in the input text in MISC, as TokenRange.")
 @click.option("--interactive", is_flag=True, help="Answer each paragraph of stdin, and end each answer with `# end`.")
@@ -49,6 +50,7 @@ def parse(
     trace: bool,
     retag: bool,
     keep_heads: bool,
+    enhance: bool,
     lexicon: str | None,
     offsets: bool,
     interactive: bool,
@@ -73,7 +75,7 @@ def parse(
     compile_ahead(f"parse{'-prose' * is_prose} {file.config.system}", run.threads)
     model = with_lexicon(file.load(run.defaults, run.overrides), lexicon, run.encoding).stopping_after(until)
     del file  # its arrays are no longer needed
-    extras = Extras(kbest, confidence, bool(forest), surprisal, trace, keep_heads)
+    extras = Extras(kbest, confidence, bool(forest), surprisal, trace, keep_heads, enhance)
     request = ParseRequest(extras, retag, run.threads, shard and Shard(*shard))
     with reading(reader, **streaming) as reader:
         if interactive:

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from dptk.corpus.corpus import NO_HEAD, Column, Corpus
+from dptk.corpus.graphs import arcs_in
 from dptk.drawing.arcs import Arc, Token
 from dptk.drawing.canvas import GOLD, WRONG, Label
 from dptk.drawing.figure import Figure
@@ -56,8 +57,20 @@ def _arcs(corpus: Corpus, sentence: int, marked: set[int], mark: str) -> list[Ar
     return arcs
 
 
+def _further_arcs(corpus: Corpus, sentence: int) -> list[Arc]:
+    """Return the enhanced arcs whose heads are not those of the basic tree."""
+    heads = _heads(corpus, sentence)
+    return [
+        Arc(head - 1 if head else None, word, Label(label))
+        for word, deps in enumerate(corpus.strings(sentence, Column.DEPS))
+        for head, label in arcs_in(deps)
+        if head not in (heads[word], word + 1) and head <= len(heads)
+    ]
+
+
 def _draw(system: Corpus, gold: Corpus, sentence: int, wrong: set[int], with_gold: bool, pen: Pen) -> Any:
     below = [arc for arc in _arcs(gold, sentence, wrong, GOLD) if with_gold and arc.dependent in wrong]
+    below += _further_arcs(system, sentence) if system is gold else []
     return pen.arcs(_tokens(system, gold, sentence), _arcs(system, sentence, wrong, WRONG), below)
 
 

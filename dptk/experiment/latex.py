@@ -12,7 +12,7 @@ from dptk.scoring.names import LOWER_IS_BETTER, SCORES
 from dptk.scoring.tables import Table
 
 _LEVEL = 0.05
-_CAPITALS = {"uas", "las", "clas", "mlas", "blex", "upos", "xpos", "f1", "bleu", "ribes", "per"}
+_CAPITALS = {"uas", "las", "clas", "mlas", "blex", "elas", "eulas", "upos", "xpos", "f1", "bleu", "ribes", "per"}
 _HEADERS = {"dataset": "Data", "ufeats": "UFeats", "words_per_second": "Words/s", "ms_per_sentence": "ms/sentence"}
 _ENDINGS = {"p": "$p$", "holm": "(Holm)", "published": "(published)"}
 

@@ -208,7 +208,8 @@ class Plan:
             flags = configs.parse_flags(trained.config, assignments)
             flags += ["--retag"] * system.parse.retag + [f"--kbest={kbest}"] * bool(kbest)
             forests = system.parse.forest or system.rerank is not None
-            run.output = self._parse(run, [*flags, "--forest=-"] if forests else flags, system.parse.shards)
+            own = [*flags, *["--forest=-"] * forests, *["--enhance"] * system.parse.enhance]
+            run.output = self._parse(run, own, system.parse.shards)
             run.parse_flags = flags + ["--forest"] * system.parse.forest
             run.has_candidates = bool(kbest) or system.parse.forest
             if system.rerank:

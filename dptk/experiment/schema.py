@@ -91,6 +91,7 @@ class Varied(Section):
 
 class Parsing(Varied):
     retag: bool = Field(False, description="If true, the model predicts the tags instead of using those of the data.")
+    enhance: bool = Field(False, description="If true, the model also adds enhanced dependencies.")
     kbest: int | None = Field(
         None,
         ge=1,

@@ -48,3 +48,11 @@ def keep_freed_memory() -> None:
     It keeps up to twice the size of the largest block that it has freed, if that block is under 32 MB.
     """
     np.empty(30 << 20, np.uint8)
+
+
+def matching_pairs(first: NDArray[np.integer], second: NDArray[np.integer]) -> tuple[Longs, Longs]:
+    """Return the places in two arrays of every pair of equal values."""
+    candidates = np.flatnonzero(np.isin(second, first))
+    order = candidates[np.argsort(second[candidates], kind="stable")]
+    starts, ends = np.searchsorted(second[order], first), np.searchsorted(second[order], first, side="right")
+    return np.repeat(np.arange(len(first)), ends - starts), order[ranges(starts, ends - starts)]

@@ -8,7 +8,19 @@ BREAKDOWNS = (
 )
 MAIN_SCORES = "uas", "las", "recall", "precision", "f1", "bleu", "ribes", "per"
 SCORES = (
-    *(*MAIN_SCORES, "clas", "mlas", "blex", "mean_uas", "mean_las", "label_accuracy", "root", "complete"),
+    *(
+        *MAIN_SCORES,
+        "clas",
+        "mlas",
+        "blex",
+        "elas",
+        "eulas",
+        "mean_uas",
+        "mean_las",
+        "label_accuracy",
+        "root",
+        "complete",
+    ),
     *("labelled_complete", "upos", "xpos", "ufeats", "alltags", "lemmas", "tagging_accuracy"),
     *("tokens_f1", "words_f1", "sentences_f1"),
 )

@@ -28,7 +28,10 @@ _SHOWN = {"evalb": _SHOWN_FOR_BRACKETS, "mt": _SHOWN_FOR_TRANSLATIONS}
 _SEGMENTATION = {"tokens_f1": "Tokens", "sentences_f1": "Sentences", "words_f1": "Words"}
 _TITLES = {
     **_SEGMENTATION,
-    **{name: name.upper() for name in ("uas", "las", "clas", "mlas", "blex", "f1", "bleu", "ribes", "per")},
+    **{
+        name: name.upper()
+        for name in ("uas", "las", "clas", "mlas", "blex", "elas", "eulas", "f1", "bleu", "ribes", "per")
+    },
     **{"label_accuracy": "LA", "mean_uas": "mean-UAS", "mean_las": "mean-LAS", "tokens": "words"},
 }
 _CAPTIONS = {
@@ -142,6 +145,7 @@ class Report:
             and first["tokens"]
         ):
             keys = [*_SEGMENTATION, *keys]
+        keys += ["elas", "eulas"] * any(result.scores.get("eulas", 0) > 0 for result in self.results)
         return self._table(
             f"{counted(int(first['tokens']), 'word')}, {counted(int(first['sentences']), 'sentence')}",
             ["system", *map(_title, keys)],

@@ -3,12 +3,16 @@
 CLAS is the labelled score of content words. MLAS also checks their tags and function words, and BLEX their lemmas.
 """
 
+import re
+from functools import partial
+
 import numpy as np
 
 from dptk.corpus.columns import renamed, satisfying
 from dptk.corpus.corpus import Categories, Column, Corpus
+from dptk.corpus.graphs import enhanced_arcs
 from dptk.corpus.trees import NONE, head_words
-from dptk.runtime.arrays import Flags
+from dptk.runtime.arrays import Flags, matching_pairs
 from dptk.scoring.arcs import Arcs
 from dptk.scoring.measures import Measure
 from dptk.ud.inventory import CONTENT_RELATIONS, FUNCTION_RELATIONS, RELATIONS
@@ -44,6 +48,23 @@ def _has_function_words(arcs: Arcs, is_flawless: Flags) -> Flags:
     return ~spoilt[0] & arcs.agree(*spoilt)
 
 
+def _enhanced_measures(arcs: Arcs) -> dict[str, Measure]:
+    """Score the arcs in DEPS with their whole labels (ELAS), and without subtypes and case markers (EULAS)."""
+    (heads, words, labels), (own_heads, own_words, own_labels) = map(enhanced_arcs, (arcs.gold, arcs.system))
+    pairing, size, sentences = arcs.pairing, arcs.system.word_count + 1, len(arcs.gold)
+    is_paired = pairing.is_paired[words] & ((heads == NONE) | pairing.is_paired[heads])
+    keys = pairing.partners[words].astype(np.int64) * size + np.where(heads == NONE, 0, pairing.partners[heads] + 1)
+    in_gold, in_system = matching_pairs(np.where(is_paired, keys, NONE), own_words * size + own_heads + 1)
+    owners = arcs.gold.sentence_of_word[words]
+    whole = np.bincount(owners, minlength=sentences) + np.bincount(pairing.sentences[own_words], minlength=sentences)
+    measures = {}
+    for name, cut in (("elas", str), ("eulas", partial(re.sub, ":[^>]*", ""))):
+        gold, system = renamed(labels, cut), renamed(own_labels, cut)
+        is_right = gold.ids[in_gold] == system.ids_in(gold.names)[in_system]
+        measures[name] = Measure(2 * np.bincount(owners[in_gold[is_right]], minlength=sentences), whole)
+    return measures
+
+
 def universal_measures(arcs: Arcs) -> dict[str, Measure]:
     gold, system = arcs.gold, arcs.system
     upos, xpos, lemma = (arcs.agree(gold.hashes(c), system.hashes(c)) for c in (Column.UPOS, Column.XPOS, Column.LEMMA))
@@ -60,6 +81,7 @@ def universal_measures(arcs: Arcs) -> dict[str, Measure]:
     return {
         **{name: arcs.f1(right, *content) for name, right in f_scores.items()},
         **{name: arcs.f1(right) for name, right in accuracies.items()},
+        **(_enhanced_measures(arcs) if gold.filled(Column.DEPS).any() else {}),
     }
 
 

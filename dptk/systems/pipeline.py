@@ -1,6 +1,6 @@
 """A model is a pipeline: annotators, then its system, and then any further annotators."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
@@ -14,6 +14,7 @@ from dptk.formats.prose.tokens import Tokeniser
 from dptk.formats.record import Kind
 from dptk.runtime.console import log
 from dptk.runtime.errors import ConfigError
+from dptk.systems.dependency.parser import DependencyParser
 from dptk.systems.distillation import with_taught
 from dptk.systems.names import STAGES
 from dptk.systems.predictions import Dependencies, Extras, Prediction, Words, origins_of
@@ -51,7 +52,8 @@ def _train_annotators(config: SystemConfig, job: TrainingJob) -> tuple[dict[str,
             annotators[name], examples = annotator, annotator.respell(examples)
             if parser.learns_from_predictions:
                 examples = annotator.for_later_stages(examples, config.seed)
-    annotators |= {name: annotator for name in AFTER_PARSER if (annotator := _trained(name, config, job, as_read))}
+    later = AFTER_PARSER if issubclass(parser, DependencyParser) else ()
+    annotators |= {name: annotator for name in later if (annotator := _trained(name, config, job, as_read))}
     if examples.taught and not parser.learns_from_predictions:
         examples = examples.joined()
     return annotators, examples
@@ -62,20 +64,6 @@ def _annotated(annotator: Annotator, prediction: Prediction) -> Prediction:
         forests, best = prediction.forests
         prediction = prediction._replace(forests=(forests, best._replace(corpus=annotator.annotate(best.corpus))))
     return prediction._replace(corpus=annotator.annotate(prediction.corpus))
-
-
-def _followed_by(annotators: Sequence[Annotator], prediction: Prediction) -> Prediction:
-    """Run the stages that come after the parser."""
-    if not annotators or not isinstance(prediction, Words | Dependencies):
-        return prediction
-    corpus = prediction.corpus if isinstance(prediction, Words) else prediction.with_trees()
-    for annotator in annotators:
-        corpus = annotator.annotate(corpus)
-    if isinstance(prediction, Words):
-        return Words(corpus)
-    return prediction._replace(
-        corpus=corpus, heads=corpus.heads, labels=corpus.categories(Column.DEPREL), is_final=True
-    )
 
 
 def _keeping_to(lexicon: UserLexicon, prediction: Prediction, given: Corpus) -> Prediction:
@@ -170,6 +158,9 @@ class Pipeline:
     def check(self, extras: Extras, retag: bool = False) -> None:
         """Refuse a request that this model cannot meet."""
         asked, system = extras.asked, self.config.system
+        if extras.enhance and (self.until or extras.trace or "enhancer" not in self.annotators):
+            advice = "train a recommended preset on a treebank whose column DEPS is filled"
+            raise ConfigError(f"--enhance needs trees and a model with an enhancer; {advice}")
         if self.until and (asked or (retag and not self.fills)):
             flag = _flag(asked[0] if asked else "retag")
             raise ConfigError(f"{flag} needs a stage after the {self.until}; leave out {flag} or --until")
@@ -213,7 +204,10 @@ class Pipeline:
             prediction = annotator.restore(prediction, given, annotated)
         if self.lexicon and self.lexicon.has_analyses:
             prediction = _keeping_to(self.lexicon, prediction, original)
-        return prediction if self.until else _followed_by(self._among(AFTER_PARSER), prediction)
+        for annotator in [] if self.until else self._among(AFTER_PARSER):
+            if isinstance(prediction, Dependencies):
+                prediction = annotator.revise(prediction, original, extras)
+        return prediction
 
     def save(self) -> tuple[dict[str, Any], Tensors]:
         facts, tensors = self.system.save()

@@ -24,10 +24,12 @@ class Extras(NamedTuple):
     surprisal: bool = False
     trace: bool = False
     keep_heads: bool = False
+    enhance: bool = False
 
     @property
     def asked(self) -> list[str]:
-        return [name for name, value in self._asdict().items() if value]
+        """Return the names of those that the system must offer."""
+        return [name for name, value in self._asdict().items() if value and name != "enhance"]
 
 
 class Fallback(NamedTuple):
@@ -65,6 +67,22 @@ class Dependencies(NamedTuple):
     ranks: Ranks | None = None
     forests: "tuple[Forests, Dependencies] | None" = None  # with the best tree of each
     is_final: bool = False  # whether the corpus has these trees already, from a stage after the parser
+
+    def distinct(self) -> "Dependencies":
+        """Return a k-best list without the trees whose heads repeat those of a better one."""
+        if self.ranks is None:
+            return self
+        corpus, lists = self.corpus, np.cumsum(self.ranks.ranks == 1) - 1
+        keys = zip(lists.tolist(), map(bytes, np.split(self.heads, corpus.bounds[1:-1])), strict=True)
+        kept = np.sort(list({key: tree for tree, key in reversed(list(enumerate(keys)))}.values()))
+        words, counts = ranges(corpus.bounds[kept], corpus.lengths[kept]), np.bincount(lists[kept])
+        return self._replace(
+            corpus=corpus.select(kept),
+            heads=self.heads[words],
+            labels=self.labels._replace(ids=self.labels.ids[words]),
+            confidences=None if self.confidences is None else self.confidences[words],
+            ranks=Ranks(ranges(np.ones_like(counts), counts), self.ranks.scores[kept]),
+        )
 
     def with_trees(self, more: Sequence[tuple[Column, Categories]] = ()) -> Corpus:
         """Return the sentences with these trees in their columns, and with `more` pieces of other columns."""

@@ -14,7 +14,7 @@ from dptk.formats.prose.tokens import Tokeniser
 from dptk.formats.reading import Reader
 from dptk.formats.record import Kind
 from dptk.formats.translation.lines import Line
-from dptk.systems.predictions import Extras, Prediction, Translations
+from dptk.systems.predictions import Dependencies, Extras, Prediction, Translations
 from dptk.tagging.user_lexicon import UserLexicon
 
 SLOW_BATCH_WORDS = 12_000
@@ -138,6 +138,13 @@ class Annotator(Stage):
     def restore(self, prediction: Prediction, given: Corpus, annotated: Corpus) -> Prediction:
         """Undo in the prediction what `annotate` changed for the later stages only, when it made `annotated`."""
         return prediction
+
+    def revise(self, parses: Dependencies, given: Corpus, extras: Extras) -> Dependencies:
+        """Run as a stage after the parser, which was given these sentences. By default, `annotate` sees the trees."""
+        corpus = self.annotate(parses.with_trees())
+        return parses._replace(
+            corpus=corpus, heads=corpus.heads, labels=corpus.categories(Column.DEPREL), is_final=True
+        )
 
     @abstractmethod
     def save(self, name: str) -> Tensors:

@@ -20,7 +20,10 @@ BEFORE_PARSER = {
     "tagger": "dptk.systems.annotators.tagger:TaggerStage",
     "lemmatiser": "dptk.systems.annotators.lemmatiser:LemmatiserStage",
 }
-AFTER_PARSER: dict[str, str] = {}
+AFTER_PARSER = {
+    "mender": "dptk.systems.annotators.mender:MenderStage",
+    "enhancer": "dptk.systems.annotators.enhancer:EnhancerStage",
+}
 ANNOTATORS = BEFORE_PARSER | AFTER_PARSER
 NO_PARSER = "no-parser"
 SYSTEMS = {

@@ -72,17 +72,9 @@ class Search(ABC):
 
     def _kbest(self, k: int, confidence: bool) -> Dependencies:
         ranking = self._distinct_trees(k)
-        trees, heads, labels, confidences, *_ = self._labelled(ranking.heads, confidence, ranking.sentence_of_tree)
-        # Lowering lifted arcs can make two trees one.
-        kept = np.flatnonzero(ranking._replace(heads=heads).first_occurrences(self.corpus))
-        words, counts = ranges(trees.bounds[kept], trees.lengths[kept]), np.bincount(ranking.sentence_of_tree[kept])
-        return Dependencies(
-            trees.select(kept),
-            heads[words],
-            labels._replace(ids=labels.ids[words]),
-            None if confidences is None else confidences[words],
-            Ranks(ranges(np.ones_like(counts), counts), ranking.totals[kept]),
-        )
+        parses, counts = self._labelled(ranking.heads, confidence, ranking.sentence_of_tree), ranking.counts
+        ranks = Ranks(ranges(np.ones_like(counts), counts), ranking.totals)
+        return parses._replace(ranks=ranks).distinct()  # lowering lifted arcs can make two trees one
 
     def _with_forests(self) -> Dependencies:
         heads, forests = self.best_with_forests()

@@ -1,1 +1,1 @@
-"""This package converts trees in the style of the Penn Treebank to basic Universal Dependencies, by a table of rules."""
+"""This package converts Penn-style trees to basic Universal Dependencies, by a table of rules."""

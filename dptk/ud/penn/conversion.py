@@ -73,7 +73,9 @@ def _join_fixed(table: Table, leaves: Sequence[Node]) -> None:
         opening = rule.children[0][0]
         for start in (k for k, leaf in enumerate(leaves) if leaf.text in opening.words):
             run = leaves[start : start + len(rule.children)]
-            if len(run) < len(rule.children) or not all(own.fits(leaf) for (own, _), leaf in zip(rule.children, run, strict=True)):
+            if len(run) < len(rule.children) or not all(
+                own.fits(leaf) for (own, _), leaf in zip(rule.children, run, strict=True)
+            ):
                 continue
             if not rule.holds(run[-1]) or any(leaf not in heads or {*leaf.dependents} - {*run} for leaf in run):
                 continue

@@ -53,7 +53,7 @@ class Node:
 
 
 def prepared(tree: Tree, movable: Collection[str]) -> tuple[Node, list[Node]]:
-    """Return the top node and the leaves. Phrases of the movable categories take the place and label of their traces."""
+    """Return the top node and the leaves. A phrase of a movable category goes to the place of its trace."""
     leaves, fillers, gaps = list[Node](), dict[str, Node](), dict[str, Node]()
 
     def copy(own: Tree, children: list[Node]) -> Node:
@@ -71,10 +71,10 @@ def prepared(tree: Tree, movable: Collection[str]) -> tuple[Node, list[Node]]:
     top = Node("", children=[tree.fold(copy)])
     for index, filler in fillers.items():
         place = gaps[index].parent if index in gaps else None
-        if place and filler.parent and place is not filler and filler not in place.ancestors():
-            if any(node.word for node in filler.bottom_up()):
-                filler.parent.children.remove(filler)
-                place.adopt([filler])
+        below = filler.bottom_up()
+        if place and filler.parent and place not in below and any(node.word for node in below):
+            filler.parent.children.remove(filler)
+            place.adopt([filler])
     for node in top.bottom_up():
         node.children = [child for child in node.children if child.word or child.children]
     return top, leaves

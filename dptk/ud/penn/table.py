@@ -120,7 +120,9 @@ class Table:
         if "->" not in fields[2:-1]:
             raise ValueError("this is no rule; write PARENT CHILD [if CONDITION...] -> RESULT")
         before, result = fields[1 : fields.index("->")], fields[fields.index("->") + 1 :]
-        children, conditions = (before[: before.index("if")], before[before.index("if") + 1 :]) if "if" in before else (before, [])
+        children, conditions = (
+            (before[: before.index("if")], before[before.index("if") + 1 :]) if "if" in before else (before, [])
+        )
         tests = []
         for place, _, pattern in (condition.partition(":") for condition in conditions):
             if place.lstrip("!") not in _PLACES:
