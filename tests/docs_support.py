@@ -33,3 +33,10 @@ def run_python(page):
     blocks = code_blocks(page)
     exec("".join(code for language, code in blocks if language == "python"), {"__name__": "example"})
     return "".join(code for language, code in blocks if language == "text")
+
+
+def check_console(page, folder):
+    """Run the commands of each console example, and compare what they print."""
+    for lines in (code.splitlines() for language, code in code_blocks(page) if language == "console"):
+        printed = run_script("\n".join(line[2:] for line in lines if line[:2] == "$ "), folder)
+        assert printed.strip() == "\n".join(line for line in lines if line[:2] != "$ ").strip()

@@ -22,7 +22,7 @@ from dptk.runtime.declarations import (
     inline,
     method,
 )
-from dptk.runtime.signatures import Layout, Runner, flatten
+from dptk.runtime.signatures import Layout, Runner, flatten, summarise
 from dptk.runtime.sources import fingerprint
 from dptk.runtime.toolchain import is_switched_on
 
@@ -46,17 +46,18 @@ def kernel(function: Function) -> Function:
     if is_switched_on("DISABLE_JIT"):
         return function
     fingerprint([function.__module__])  # read the sources now: they may be edited or upgraded while this runs
-    versions: dict[Layout, Runner] = {}
+    versions, by_key = dict[Layout, Runner](), dict[tuple[Any, ...], Runner]()
 
     @wraps(function)
     def call(*arguments: Any) -> Any:
         words: list[Any] = []
-        signature = flatten(arguments, words)
-        if (run := versions.get(signature)) is None:
+        key: list[Any] = []
+        summarise(arguments, words, key)
+        if (run := by_key.get(tuple(key))) is None:
             with _preparing:
-                if signature not in versions:
+                if (signature := flatten(arguments, [])) not in versions:
                     versions[signature] = _prepare(function, signature)
-            run = versions[signature]
+            run = by_key[tuple(key)] = versions[signature]
         return run(words, arguments)
 
     return declare(cast(Function, call), lambda *_: function, allocates=True)

@@ -18,6 +18,7 @@ import numpy as np
 
 Layout = tuple[Any, ...]
 Runner = Callable[[list[Any], tuple[Any, ...]], Any]  # runs a kernel, given its arguments' words and the arguments
+_ORDER_AND_WRITABILITY = 0x403  # among an array's flags
 NONE: Layout = ("none",)
 BOOL, _INT, _UNSIGNED, _FLOAT = (("number", np.dtype(name)) for name in ("bool", "int64", "uint64", "float64"))
 
@@ -42,6 +43,19 @@ def flatten(value: Any, words: list[Any]) -> Layout:
     if isinstance(value, float):
         return _FLOAT
     return BOOL if isinstance(value, bool) else _INT if value < 2**63 else _UNSIGNED
+
+
+def summarise(values: tuple[Any, ...], words: list[Any], key: list[Any]) -> None:
+    """Do as `flatten` does, but in half the time, with a flat `key` that tells the layouts apart in place of one."""
+    for value in values:
+        if type(value) is np.ndarray:
+            words.append(id(value))
+            key += value.dtype, value.ndim, value.flags.num & _ORDER_AND_WRITABILITY
+        elif isinstance(value, tuple):
+            key += type(value), len(value)
+            summarise(value, words, key)
+        else:
+            key.append(flatten(value, words))
 
 
 def classes_in(layout: Layout) -> Iterator[type]:

@@ -36,7 +36,7 @@ class _Batch:
         self._footnotes = grapheme_spans(graphemes, footnote_marks(self._seen.text) if model.config.layout else ())
         states = model.gaps(self.view, graphemes)
         notes = ranges(self._footnotes[:, 0], self._footnotes[:, 1] - self._footnotes[:, 0])
-        brackets = notes[np.isin(graphemes.kinds[notes], (OPENING, CLOSING))]
+        brackets = notes[(graphemes.kinds[notes] == OPENING) | (graphemes.kinds[notes] == CLOSING)]
         states[self._items] = states[self._footnotes] = states[brackets] = states[brackets + 1] = SPLIT
         self._listed = bound_forms.find(self._seen.text, graphemes, states) if bound_forms else self._items[:0]
         self._firsts = self._find_tokens(states)
@@ -75,7 +75,8 @@ class _Batch:
         is_abbreviation = (self._graphemes.kinds[listed[:, 1] - 1] == STOP) & (listed[:, 1] - listed[:, 0] > 1)
         states[self._firsts.searchsorted(listed[is_abbreviation, 0])] = JOINED
         after = self._footnotes[self._footnotes[:, 1] < len(self._graphemes.kinds), 1]
-        states[self._firsts.searchsorted(after[np.isin(self._graphemes.kinds[after], (LOWER, PAUSE))]) - 1] = JOINED
+        kinds = self._graphemes.kinds[after]
+        states[self._firsts.searchsorted(after[(kinds == LOWER) | (kinds == PAUSE)]) - 1] = JOINED
         for first, end in self._firsts.searchsorted(self._items).tolist():
             states[first - 1], states[first:end] = SPLIT, JOINED
         return states

@@ -65,7 +65,7 @@ class Enhancement:
         self._markers, self._last_marker = self._signatures("case", "mark")
 
     def _are(self, labels: Longs, *bases: str) -> Flags:
-        return np.isin(self._bases, bases)[labels]
+        return np.array([base in bases for base in self._bases])[labels]
 
     def _have(self, arcs: Arcs, *bases: str) -> Flags:
         """Return which words have a dependent with one of these relations."""

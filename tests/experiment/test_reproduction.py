@@ -56,13 +56,50 @@ def load(name, variables=()):
     return load_experiment(name, Settings(), variables, {})
 
 
+def folder_variables(name):
+    return [variable for variable in load(name).experiment.variables if not variable.endswith("_encoding")]
+
+
+@pytest.mark.licensed
+@pytest.mark.timeout(3600)
+@pytest.mark.parametrize("name", [*PAPERS, "ptb-stanford"])
+def test_each_experiment_on_licensed_data_runs_to_its_end_on_a_stand_in(dptk, name, root, folders, tmp_path):
+    variables = [f"--var={own}={folders.get(own, root / 'conll')}" for own in folder_variables(name)]
+    variables += ["--var=ctb_encoding=gb18030"] * ("ctb" in folder_variables(name))
+    few_folds = [f"--set=datasets.{own}.set.rerank.folds=2" for own in load(name).experiment.datasets]
+    result = dptk("run", name, *variables, *few_folds * ("stacked" in name), "-o", tmp_path)
+    assert {path.stem for path in tmp_path.glob("tables/*.tex")} >= set(load(name).experiment.tables) - {
+        "table5",
+        "table9",
+    }
+    assert "no row has" not in result.stderr
+
+
+@pytest.mark.licensed
+@pytest.mark.timeout(3600)
+def test_the_translation_papers_run_on_a_users_own_corpus(tmp_path):
+    sample = ROOT / "data-samples"
+    folders = f"CORPUS={sample / 'japanese-english'}", f"TREES={TREES}", f"TAGGED={SAMPLE}"
+    result = make(
+        "reproduce", *folders, f"REPRODUCE_DIR={tmp_path}", f"VENV={sys.prefix}", "-o", f"{sys.prefix}/.installed-mt"
+    )
+    assert not result.returncode, result.stderr
+    assert len(list(tmp_path.glob("hayashi*/tables/table*.tex"))) == 6
+
+
+def test_each_corpus_has_its_own_encoding(root, folders, tmp_path):
+    file = load("hayashi2013-stacked", [f"ptb={folders['ptb']}", f"ctb={folders['ctb']}", "ctb_encoding=gb18030"])
+    tasks = Plan(file, [file.experiment.tables["table14"]], tmp_path).graph.tasks.values()
+    assert {task.title.split()[0] for task in tasks if "--encoding=gb18030" in task.arguments} == {"chinese"}
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", EXPERIMENTS)
 def test_every_report_has_rows_and_every_published_figure_a_row(name, root, folders, tmp_path, monkeypatch):
     monkeypatch.setenv("DPTK_DATA_DIR", str(tmp_path))
     for treebank in set(re.findall(r"ud/\w+", (SHIPPED / f"{name}.yaml").read_text())):  # as if already fetched
         shutil.copytree(root / "conll", TreebankName.parse(treebank).folder)
-    declared = [] if name.endswith("-ud") else ["data"] if name.endswith("-open") else load(name).experiment.variables
+    declared = [] if name.endswith("-ud") else ["data"] if name.endswith("-open") else folder_variables(name)
     file = load(name, [f"{variable}={folders.get(variable, root / 'conll')}" for variable in declared])
     reports = [*file.experiment.tables.values(), *file.experiment.plots.values()]
     plan = Plan(file, reports, tmp_path)

@@ -3,7 +3,7 @@ import subprocess
 
 import pytest
 import yaml
-from docs_support import code_blocks, run_python, run_script
+from docs_support import check_console, code_blocks, run_python, run_script
 from mirror_support import archive, mirror
 from support import DEV, ROOT, TEST, TRAIN, command, rows_of
 
@@ -31,9 +31,7 @@ def test_the_readme_and_the_guides_run_and_print_what_they_show(tmp_path, capsys
     run_script(script + code_blocks(ROOT / "docs/guides/models.md")[0][1], tmp_path)
     assert "chased" in (tmp_path / "dog.svg").read_text() and "\n006," in (tmp_path / "words.csv").read_text()
     for page in ("documents.md", "running-text.md"):
-        lines = code_blocks(ROOT / "docs/guides" / page)[0][1].splitlines()
-        printed = run_script("\n".join(line[2:] for line in lines if line[:2] == "$ "), tmp_path)
-        assert printed.strip() == "\n".join(line for line in lines if line[:2] != "$ ").strip()
+        check_console(ROOT / "docs/guides" / page, tmp_path)
     assert run_python(ROOT / "docs/guides/documents.md") == capsys.readouterr().out
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from dptk.config.schema import Section
-from dptk.corpus.corpus import Column, Corpus
+from dptk.corpus.corpus import Categories, Column, Corpus
 from dptk.corpus.graphs import enhanced_arcs
 from dptk.corpus.trees import NONE, tree_faults
 from dptk.features.weights import Tensors
@@ -40,7 +40,9 @@ class EnhancerStage(Annotator):
         return cls(names, has_lemmas, teacher.decisions())
 
     def annotate(self, corpus: Corpus) -> Corpus:
-        labels = corpus.categories(Column.DEPREL)
+        return self._enhanced(corpus, corpus.categories(Column.DEPREL))
+
+    def _enhanced(self, corpus: Corpus, labels: Categories) -> Corpus:
         names = list(dict.fromkeys([*self._names, *labels.names]))
         work = Enhancement(
             corpus, names, labels.ids_in(names).astype(np.int64), self._has_lemmas, self._decisions.decide
@@ -48,7 +50,9 @@ class EnhancerStage(Annotator):
         return with_graph(corpus, work.graph(), names)
 
     def revise(self, parses: Dependencies, given: Corpus, extras: Extras) -> Dependencies:
-        return super().revise(parses, given, extras) if extras.enhance else parses
+        if not extras.enhance:
+            return parses
+        return parses._replace(corpus=self._enhanced(parses.with_trees(), parses.labels), is_final=True)
 
     def save(self, name: str) -> Tensors:
         arrays = {
