@@ -28,7 +28,8 @@ from dptk.runtime.threads import ordered_map
 
 _FOLDS, _EPOCHS, _FEWEST_SENTENCES, _LONGEST = 5, 5, 20, 150
 _MISTAKEN, _LEAST_SCORE, _LEAST_CONFIDENCE = 0.004, 0.1, 0.3
-_SCALES = np.geomspace(0.005, 1, 24)
+_HEAD_TRUST = 0.3  # a disputed head is more often the model's mistake than a disputed tag or label is
+_SCALES, _HEAD_SCALES = np.geomspace(0.005, 1, 24), (1.0, 1.4, 2.0)  # each model takes the one that fits best
 
 
 def _config(name: str, part: str = "") -> dict[str, Any]:
@@ -97,11 +98,13 @@ def _of_heads(corpus: Corpus, validation: _Validation) -> Verdicts:
     pruner = Pruner(config, filled_shares(labelled), TreeClass(False, is_single_rooted(corpus)))
 
     def predict(held: Corpus, weights: Floats) -> Doubles:
-        best, chances = pruner.weigh_heads(held, weights)
-        return np.column_stack([best, *chances])
+        weighed = (pruner.weigh_heads(held, scale * weights) for scale in _HEAD_SCALES)
+        return np.stack([np.column_stack([best, *chances]) for best, chances in weighed], axis=1)
 
-    best, given, most = validation.run(labelled, lambda rest: PrunerLearner(pruner, rest, rest.heads), predict).T
-    odds = _MISTAKEN / corpus.lengths[corpus.sentence_of_word] / np.maximum(given, 1e-300)
+    rows = validation.run(labelled, lambda rest: PrunerLearner(pruner, rest, rest.heads), predict)
+    noise = _MISTAKEN / corpus.lengths[corpus.sentence_of_word]
+    best, given, most = rows[:, np.log(rows[:, :, 1] + noise[:, None]).sum(axis=0).argmax()].T
+    odds = _HEAD_TRUST * noise / np.maximum(given, 1e-300)
     return [str(int(head)) for head in best], most, odds
 
 

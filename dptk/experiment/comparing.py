@@ -42,7 +42,7 @@ class Comparer:
         return self._known[data.name, output]
 
     def figures(self, baselines: Sequence[Run], runs: Sequence[Run]) -> dict[str, float]:
-        figures = {}
+        figures: dict[str, float] = {}
         for name in self._values(runs[0]).keys() & self._values(baselines[0]).keys():
             gain = gain_over_seeds(*({run.seed: self._values(run)[name] for run in own} for own in (baselines, runs)))
             figures |= dict(zip((f"{name}_{own}" for own in ("gain", "gain_low", "gain_high", "p")), gain, strict=True))

@@ -119,7 +119,7 @@ class Plan:
                 if data.folds and split != "test":
                     cause = f"the folds of {data.name} take the place of test, and {split} is not scored; leave it out"
                     raise self.file.error(cause, "systems", name, "splits")
-                runs = map(
+                runs: Iterator[Run] = map(
                     self._joined,
                     repeat(data),
                     *(self._grid(own, name, split, shared[name]) for own in data.folds or [data]),

@@ -129,13 +129,13 @@ class Enhancement:
         is_gapped = is_clause[:-1].copy()
         is_gapped[clauses[links.words]] = False
         verbs = np.flatnonzero(is_gapped)
-        roles = [
+        roles: list[Any] = [
             self._have(basic, *bases)[verbs]
             for bases in (("nsubj", "csubj"), ("obj", "ccomp", "xcomp", "cop"), ("mark",))
         ]
         roles.append(self._hashes[basic.labels[verbs]])
-        contexts = roles, [*roles, self._lemmas[verbs]], [*roles, self._lemmas[parents[verbs]]]
-        gaps = self._kept("gap", Arcs(verbs, parents[verbs], basic.labels[verbs]), *contexts)
+        lexical = [*roles, self._lemmas[verbs]], [*roles, self._lemmas[parents[verbs]]]
+        gaps = self._kept("gap", Arcs(verbs, parents[verbs], basic.labels[verbs]), roles, *lexical)
         return arcs.only(~np.isin(arcs.words, links.words)) + links + moved + gaps
 
     def _of_conjuncts(self, arcs: Arcs, conjuncts: Arcs) -> Arcs:
@@ -144,8 +144,8 @@ class Enhancement:
         words, label = conjuncts.words[which], self._hashes[arcs.labels[own]]
         base = np.array(list(map(hash_name, self._bases)), np.uint64)[arcs.labels[own]]
         is_marked, markers = self._markers[words] != 0, self._markers[words]
-        contexts = [], [base], [base, is_marked], [base, markers], [label, markers]
-        return self._kept("conjunct", arcs.only(own)._replace(words=words), *contexts)
+        contexts = [base], [base, is_marked], [base, markers], [label, markers]
+        return self._kept("conjunct", arcs.only(own)._replace(words=words), [], *contexts)
 
     def _shared(self, arcs: Arcs, conjuncts: Arcs) -> Arcs:
         """Give each conjunct some dependents of the first."""

@@ -25,6 +25,7 @@ _ADVMOD, _DET, _FIXED, _GOESWITH, _OBL, PUNCT, CHOOSABLE = (1 << bit for bit in 
 # These name the rules.
 RULES = "tags", "leaves", "direction", "arguments", "obliques", "punctuation", "goeswith"
 _TAGS, _LEAVES, _DIRECTION, _ARGUMENTS, _OBLIQUES, _PUNCTUATION, _GOING_WITH = (1 << bit for bit in range(len(RULES)))
+_GRAVE = 8  # Crossing punctuation weighs 1 and another fault this, since a further change can always move a mark.
 _BAR, _BLANK, _E, _P, _T = b"|_EPT"
 _IS_NOMINAL = np.isin(TAG_NAMES, list(guidelines.NOMINAL_TAGS))
 _UPOS, _FEATS, _LEMMA, _MISC = int(Column.UPOS), int(Column.FEATS), int(Column.LEMMA), int(Column.MISC)
@@ -140,7 +141,7 @@ def _is_projective(heads: Ints, stack: Ints) -> bool:
 
 @helper
 def find_faults(rules: Rules, heads: Ints, labels: Ints, traits: Ints, scratch: Ints, broken: Ints) -> int:
-    """Write the flags of the rules that each word's arc breaks, and return how many are broken in all."""
+    """Write the flags of the rules that each word's arc breaks, and return the weight of all faults."""
     is_projective, total = _is_projective(heads, scratch), 0
     below, twice = scratch[0], scratch[1]  # the kinds of each word's dependents, and those that repeat
     for word in range(len(heads) + 1):
@@ -171,8 +172,9 @@ def find_faults(rules: Rules, heads: Ints, labels: Ints, traits: Ints, scratch: 
                 is_sound = follows and tag == _X and own & BARE and theirs & _TYPO and not traits[word - 1] & CLINGING
                 found |= 0 if is_sound else _GOING_WITH
         broken[word] = found = found & rules.kept
+        total, found = total + (found & _PUNCTUATION != 0), found & ~_PUNCTUATION
         while found:
-            total, found = total + 1, found & (found - 1)
+            total, found = total + _GRAVE, found & (found - 1)
     return total
 
 

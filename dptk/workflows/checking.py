@@ -66,7 +66,7 @@ class Check(NamedTuple):
             for finding in (found for found in self.findings if found.suggestion and found.column == column):
                 values[finding.word] = finding.suggestion
             names, ids = np.unique(values, return_inverse=True)
-            columns[column] = Categories(names.tolist(), ids)
+            columns[column] = Categories(names.tolist(), ids.astype(np.int32))
         for finding in (found for found in self.findings if found.suggestion and found.column == Column.HEAD):
             heads[finding.word] = int(finding.suggestion or 0)
         return self.corpus.with_columns(columns, heads)

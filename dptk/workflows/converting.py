@@ -114,7 +114,7 @@ class Converter:
 
     def _trees(self, source: Source) -> Iterator[Tree]:
         for tree in _decoded(source) if self.changes.decode_phrases else source.trees():
-            if self.changes.fold and not (tree.words() and next(self.is_kept)):
+            if self.changes.fold and (not tree.words() or not next(self.is_kept)):
                 continue
             if self.changes.max_length and len(tree.words()) > self.changes.max_length:
                 self.too_long += 1

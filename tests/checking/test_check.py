@@ -52,7 +52,8 @@ def test_variation_shared_sentences_and_cycles_are_found(dptk, write):
 
     first, second = write("a", sentence("y") * 3 + sentence("x")), write("b", sentence("y", (2, 0, 4, 3, 3)))
     found = {(own["file"][-1], own["line"], own["kind"], own["suggestion"]) for own in findings(dptk, first, second)}
-    assert found == {("a", 21, "inconsistent", "y"), ("b", 1, "duplicate", None), ("b", 3, "cycle", None)}
+    in_second = {("b", 1, "duplicate", None), ("b", 3, "inconsistent", "2"), ("b", 4, "cycle", None)}
+    assert found == {("a", 21, "inconsistent", "y"), *in_second}
 
 
 def test_words_stay_text_and_empty_files_are_refused(dptk, write, tmp_path):

@@ -56,11 +56,8 @@ def test_diff_counts_and_explains(dptk, model, write, tmp_path):
         for by in ("relation", "arc_length", "depth", "sentence_length", "crossing", "unknown_words"):
             assert sum(row[name] for row in found[f"by_{by}"]) == found[name]
     gains = [abs(row["gain"]) for row in found["by_confusion"]]
-    assert (
-        gains == sorted(gains, reverse=True)
-        and found["p"] < 0.001
-        and found["by_unknown_words"][0]["unknown_words"] == "unknown"
-    )
+    assert gains == sorted(gains, reverse=True) and found["p"] < 0.001
+    assert {row["unknown_words"] for row in found["by_unknown_words"]} == {"known", "unknown"}
     dptk("diff", TEST, a, b, "-o", tmp_path / "page.html")
     data = json.loads(re.search('application/json">(.*?)</script>', (tmp_path / "page.html").read_text())[1])
     sections = [own for block in data["blocks"] for own in json.loads(gzip.decompress(base64.b64decode(block)))]

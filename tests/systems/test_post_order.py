@@ -12,7 +12,7 @@ from dptk.reorder.hiero.ngram_articles import _score, with_articles
 from dptk.reorder.hiero.symbols import END, START
 from dptk.systems.model_file import ModelFile
 
-PAIRS, RELEASED = ROOT / "data-samples/japanese-english", ROOT / "tests/released"
+PAIRS = ROOT / "data-samples/japanese-english"
 TRAIN = "--train", PAIRS / "train.ja", "--train", PAIRS / "train.en"
 
 
@@ -63,7 +63,7 @@ def test_post_ordering_translates_and_needs_its_second_half(dptk, write, tmp_pat
     assert bleu(translated("ngram_articles=true")) > bleu(bare)
 
 
-def test_hiero_takes_a_taggers_tags_and_can_sort_naively(dptk, tmp_path):
+def test_hiero_takes_a_taggers_tags_and_can_sort_naively(dptk, model, tmp_path):
     options = "--train", PAIRS / "train.en", "--train", PAIRS / "train.en", "--set=weights.reordering=-9"
     links = tmp_path / "links"
     links.write_text(
@@ -74,7 +74,7 @@ def test_hiero_takes_a_taggers_tags_and_can_sort_naively(dptk, tmp_path):
         "hiero",
         *options,
         f"--set=alignment.file={links}",
-        f"--set=reordering.tagger={RELEASED / 'tagger-1.model'}",
+        f"--set=reordering.tagger={model}",
         "-o",
         tmp_path / "m",
     )
