@@ -51,6 +51,7 @@ def encoder(tmp_path_factory):
 @pytest.fixture(scope="session")
 def neural_model(dptk, encoder, tmp_path_factory):
     path, settings = tmp_path_factory.mktemp("model") / "neural.dptk", [f"--set=encoder.name={encoder}", *SMALL]
+    settings.append("--set=mender=null")  # so that the output is the network's own
     dptk(
         "train", "neural", "--train", TRAIN, "--dev", DEV, *settings, "--set=train.epochs=5", "--threads=1", "-o", path
     )
@@ -60,7 +61,19 @@ def neural_model(dptk, encoder, tmp_path_factory):
 @pytest.fixture(scope="session")
 def compact_model(dptk, encoder, tmp_path_factory):
     path = tmp_path_factory.mktemp("model") / "compact.dptk"
-    dptk("train", "compact", "--train", TRAIN, "--dev", DEV, f"--set=vectors={encoder}", *TINY, "-o", path)
+    dptk(
+        "train",
+        "compact",
+        "--train",
+        TRAIN,
+        "--dev",
+        DEV,
+        f"--set=vectors={encoder}",
+        *TINY,
+        "--set=mender=null",
+        "-o",
+        path,
+    )
     return path
 
 

@@ -39,7 +39,9 @@ def _column(records: Sequence[dict[str, Any]], key: str, is_figure: bool) -> lis
     numbers = [cell for cell in cells if cell is not None]
     if all(isinstance(number, int) for number in numbers) or min(map(abs, numbers)) >= 1000:
         return [None if cell is None else round(cell) for cell in cells]
-    is_small = key.endswith(("_p", "_p_holm")) or (not key.endswith(_SPREAD) and max(map(abs, numbers)) < 1)
+    is_small = key.endswith(("_p", "_p_holm")) or (
+        not key.endswith(_SPREAD) and "_gain" not in key and max(map(abs, numbers)) < 1
+    )
     return [None if cell is None else (Probability if is_small else float)(cell) for cell in cells]
 
 

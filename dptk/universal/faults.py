@@ -117,7 +117,7 @@ def _crosses(heads: Ints, word: int) -> bool:
 
 
 @helper
-def _is_projective(heads: Ints, stack: Ints) -> bool:
+def has_no_crossing(heads: Ints, stack: Ints) -> bool:
     """Tell this in one pass, by reducing the tree as a shift-reduce parser would. `stack` has two rows."""
     for word in range(len(heads) + 1):
         stack[1, word] = 0
@@ -142,7 +142,7 @@ def _is_projective(heads: Ints, stack: Ints) -> bool:
 @helper
 def find_faults(rules: Rules, heads: Ints, labels: Ints, traits: Ints, scratch: Ints, broken: Ints) -> int:
     """Write the flags of the rules that each word's arc breaks, and return the weight of all faults."""
-    is_projective, total = _is_projective(heads, scratch), 0
+    is_projective, total = has_no_crossing(heads, scratch), 0
     below, twice = scratch[0], scratch[1]  # the kinds of each word's dependents, and those that repeat
     for word in range(len(heads) + 1):
         below[word] = twice[word] = 0

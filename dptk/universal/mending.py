@@ -24,6 +24,7 @@ from dptk.universal.faults import (
     TAG_NAMES,
     Rules,
     find_faults,
+    has_no_crossing,
     is_below,
 )
 
@@ -128,21 +129,23 @@ def _best_change(
     counts: Counts,
     tree: Trees,
     word: int,
-    limits: tuple[int, int],
+    limits: tuple[int, int, bool],
     space: tuple[Ints, Ints, Floats],
     best: Floats,
 ) -> None:
     """Put a change of this word in `best` if it scores more, and leaves fewer faults than `limits` has first.
 
-    `best` has the score, the word, and its head, label and analysis. A new head lies within the second limit.
+    `best` has the score, the word, and its head, label and analysis. A new head lies within the second limit, and
+    leaves a projective tree projective unless the third says that this is the last resort.
     """
-    (faults, reach), (scratch, broken, scores) = limits, space
+    (faults, reach, is_last_resort), (scratch, broken, scores) = limits, space
     head, label, traits, free = (
         wide(tree.heads[word]),
         wide(tree.labels[word]),
         wide(tree.traits[word]),
         tree.freedoms[word],
     )
+    may_cross = is_last_resort or not has_no_crossing(tree.heads, scratch)
     _score_labels(counts, tree, word, traits, scores)
     old = scores[label] + _attachment(counts, tree, word, head, label)
     first, last, may_relabel = tree.entries[word, 0], tree.entries[word, 1], free & FREE_LABEL and head
@@ -177,7 +180,11 @@ def _best_change(
                 )
                 if score > best[0] and rules.takes_tag[new_label, own >> TAG_BITS & TAG_MASK]:
                     tree.heads[word], tree.labels[word], tree.traits[word] = new_head, new_label, own
-                    if find_faults(rules, tree.heads, tree.labels, tree.traits, scratch, broken) < faults:
+                    is_allowed = may_cross or has_no_crossing(tree.heads, scratch)
+                    if (
+                        is_allowed
+                        and find_faults(rules, tree.heads, tree.labels, tree.traits, scratch, broken) < faults
+                    ):
                         best[0], best[1], best[2], best[3], best[4] = score, word, new_head, new_label, analysis
                     tree.heads[word], tree.labels[word], tree.traits[word] = head, label, traits
 
@@ -202,9 +209,9 @@ def _mend(
             for word in range(len(tree.heads) if faults else 0):
                 if broken[word]:
                     near = _NEAREST_HEADS if rules.kinds[tree.labels[word]] & PUNCT else 0
-                    _best_change(rules, counts, tree, word, (faults, max(reach, near)), space, best)
+                    _best_change(rules, counts, tree, word, (faults, max(reach, near), reach > 0), space, best)
                     if tree.heads[word]:
-                        _best_change(rules, counts, tree, tree.heads[word] - 1, (faults, reach), space, best)
+                        _best_change(rules, counts, tree, tree.heads[word] - 1, (faults, reach, reach > 0), space, best)
             if best[0] > _IMPOSSIBLE:
                 word, analysis, reach = int(best[1]), int(best[4]), 0
                 tree.heads[word], tree.labels[word] = int(best[2]), int(best[3])

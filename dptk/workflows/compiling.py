@@ -110,7 +110,7 @@ def _rehearse_system(config: SystemConfig) -> None:
         save_model(Pipeline.train(config, TrainingJob(files, files)), folder / "model")
         model = ModelFile.read(folder / "model").load()
         for extras in _EXTRAS:
-            if set(extras.asked) <= set(model.system.offers):
+            if set(extras.asked) <= set(model.system.offers) and ("enhancer" in model.annotators or not extras.enhance):
                 _rehearse_parsing(model, extras, sample, folder)
         if model.annotators:  # the sample is too small to have clashing labels, multiword tokens or doubtful lemmas
             compile_forecast()

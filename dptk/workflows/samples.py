@@ -18,7 +18,8 @@ def _conllu(*sentences: str) -> str:
     for sentence in sentences:
         for position, word in enumerate(sentence.split(), 1):
             form, tag, head, label = word.split("/")
-            lines.append(f"{position}\t{form}\t{form}\t{tag}\t{tag[0]}\tKind={tag}\t{head}\t{label}\t_\t_\n")
+            fields = str(position), form, form, tag, tag[0], f"Kind={tag}", head, label, f"{head}:{label}", "_"
+            lines.append("\t".join(fields) + "\n")
         lines.append("\n")
     return "".join(lines)
 

@@ -150,7 +150,7 @@ def test_a_model_from_a_later_format_asks_for_an_upgrade(dptk, model, tmp_path):
 
 
 def test_a_traceback_shows_only_under_debug(dptk):
-    assert dptk("parse", "nowhere", status=1).stderr == "nowhere: cannot be read: No such file or directory\n"
+    assert re.fullmatch("nowhere: cannot be read: no such file.*\n", dptk("parse", "nowhere", status=1).stderr)
     assert "Traceback" in dptk("parse", "nowhere", "--debug", status=1).stderr
 
 

@@ -41,7 +41,7 @@ def test_the_same_seed_gives_the_same_bytes_on_any_number_of_threads(train):
 
 @pytest.mark.slow
 def test_the_best_epoch_on_dev_is_the_one_saved(dptk, train):
-    model, messages = train("--dev", DEV)
+    model, messages = train("--dev", DEV, "--set=mender=null")
     epochs = [(float(u), float(v)) for u, v in re.findall(r"dev UAS (\S+)  dev LAS (\S+)", messages)]
     info = json.loads(dptk("info", model, "--json").stdout)
     assert len(epochs) == info["config"]["train"]["epochs"]

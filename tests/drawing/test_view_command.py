@@ -206,7 +206,7 @@ def test_the_name_gives_the_format(dptk, tmp_path, name, start):
         *(([DEV, "--sentences", ranges], "write as in 3,10-20") for ranges in ("0", "5-2", "a", "1,", "-3")),
         ([DEV, "--sentences", "81"], "no sentence 81 in 80 sentences"),
         ([DEV, "--only-wrong"], "give --gold"),
-        ([DEV, "-o", "out.png"], "end it in .html or .svg"),
+        ([DEV, "-o", "out.png"], "end it in .html, .svg"),
         (["-", "--gold", "-"], "stdin cannot be both"),
     ],
 )

@@ -106,7 +106,7 @@ def test_a_range_must_cover_the_words_after_it(dptk, span, line):
         ("Alpino XML", '<?xml version="1.0"?>\n<alpino_ds>\n<node rel="top"/>\n</alpino_ds>\n'),
         ("HTML", "<!DOCTYPE html>\n<p>Bees hum.\nWe listen.\n"),
         ("NeGra export", "%% a note\n#BOS 3\nBienen\tNN\t--\tSB\t0\n#EOS 3\n"),
-        ("JSON", '{"text": "Bees hum."}\n{"text": "We listen."}\n'),
+        ("JSON", '[\n{"text": "Bees hum."},\n{"text": "We listen."}\n]\n'),
         ("a list of Stanford dependencies", "nsubj(hum-2, Bees-1)\nroot(ROOT-0, hum-2)\n"),
         ("PDF", "%PDF-1.4\n1 0 obj\n"),
     ],

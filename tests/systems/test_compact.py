@@ -102,7 +102,7 @@ def test_it_can_vote_in_an_ensemble(dptk, write, tmp_path):
     )
     dptk(
         "train",
-        write("alone.yaml", json.dumps(compact | {"normaliser": None})),
+        write("alone.yaml", json.dumps(compact | {"normaliser": None, "mender": None})),
         "--train",
         DEV,
         "-o",

@@ -90,7 +90,7 @@ def test_it_can_vote_in_an_ensemble(dptk, encoder, write, tmp_path):
         json.dumps({"system": "ensemble", "members": members, "normaliser": {"punctuation": True, "capitals": True}}),
     )
     dptk("train", config, "--train", DEV, "-o", tmp_path / "mixed")
-    dptk("train", write("alone.yaml", json.dumps(neural)), "--train", DEV, "-o", tmp_path / "alone")
+    dptk("train", write("alone.yaml", json.dumps(neural | {"mender": None})), "--train", DEV, "-o", tmp_path / "alone")
     mixed, alone = (heads_of(dptk("parse", tmp_path / name, TEST).stdout) for name in ("mixed", "alone"))
     assert mixed == alone
 

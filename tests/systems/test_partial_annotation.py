@@ -102,7 +102,7 @@ def test_impossible_arcs_are_refused(dptk, model, heads, cause):
     assert cause in dptk("parse", model, "--keep-heads", stdin=text, status=1).stderr
 
 
-def test_no_head_gets_two_subjects(dptk, model, tmp_path):
+def test_no_head_gets_two_subjects(dptk, tmp_path):
     def doubles(path):
         text = dptk("parse", path, stdin="the dog the cat the bird he she sleeps .\nwe they you I it left .\n").stdout
         return [
@@ -112,5 +112,7 @@ def test_no_head_gets_two_subjects(dptk, model, tmp_path):
             if n > 1
         ]
 
-    dptk("train", "balanced", "--train", TRAIN, "--set=labels.avoid_clashes=false", "-o", tmp_path / "free")
-    assert doubles(tmp_path / "free") and not doubles(model)
+    for avoids in (True, False):
+        settings = "--set=mender=null", f"--set=labels.avoid_clashes={avoids}"
+        dptk("train", "balanced", "--train", TRAIN, *settings, "-o", path := tmp_path / str(avoids))
+        assert bool(doubles(path)) != avoids

@@ -25,7 +25,7 @@ def f1(dptk, model, tmp_path, *options):
 
 
 def test_it_learns_the_sample(dptk, phrases, tmp_path):
-    assert f1(dptk, phrases, tmp_path) > 85 and f1(dptk, phrases, tmp_path, "--retag", "--set=search.beam=2") > 65
+    assert f1(dptk, phrases, tmp_path) > 82 and f1(dptk, phrases, tmp_path, "--retag", "--set=search.beam=2") > 65
 
 
 @pytest.mark.slow

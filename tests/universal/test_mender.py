@@ -5,7 +5,20 @@ import sys
 
 import numpy as np
 import pytest
-from support import DEV, TEST, TRAIN, agreement, column, edited, heads_of, is_tree, random_tree, read_text, rows_of
+from support import (
+    DEV,
+    TEST,
+    TRAIN,
+    agreement,
+    column,
+    edited,
+    heads_of,
+    is_projective,
+    is_tree,
+    random_tree,
+    read_text,
+    rows_of,
+)
 
 from dptk.corpus.corpus import Column
 from dptk.ud.inventory import RELATIONS, TAGS
@@ -75,7 +88,18 @@ def test_a_poor_model_gives_valid_trees_and_leaves_valid_ones_alone(dptk, poor, 
         if a != b
     }
     assert changed == faulty and all(map(is_tree, heads_of(mended)))
+    assert sum(map(is_projective, heads_of(mended))) >= sum(map(is_projective, heads_of(plain))) - 2
     assert agreement(mended, TRAIN.read_text(), 6, 7) > agreement(plain, TRAIN.read_text(), 6, 7) - 0.3
+
+
+def test_further_training_can_give_a_rule_up(dptk, poor, write, tmp_path):
+    def relabel(number, row):
+        row[7] = "mark" if row[7] == "det" else row[7]
+
+    new = write("new", edited(TRAIN.read_text(), relabel))
+    assert "rules on tags" in dptk("train", "--init", poor[0], "--train", new, "-o", tmp_path / "model").stderr
+    parsed = dptk("parse", tmp_path / "model", TEST).stdout
+    assert list(zip(column(parsed, 3), column(parsed, 7), strict=True)).count(("DET", "mark")) > 99
 
 
 def test_what_the_user_gave_is_kept(dptk, poor):

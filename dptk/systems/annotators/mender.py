@@ -21,6 +21,7 @@ from dptk.universal.faults import RULES, Rules, broken_rules, traits_of
 from dptk.universal.mending import FREE_HEAD, FREE_LABEL, FREE_TAG, UNCHANGED, Counts, mend
 
 _TAG_COLUMNS = Column.UPOS, Column.XPOS, Column.FEATS
+_FEW_SLIPS = 3  # so many broken arcs do not make a habit, however small the treebank
 _rules = lru_cache(16)(Rules.of)
 
 
@@ -30,31 +31,48 @@ class MenderConfig(Section):
     )
 
 
+def _whole_sentences(gold: Corpus) -> Corpus:
+    gaps = gold.count_by_sentence(~(gold.filled(Column.UPOS) & gold.filled(Column.DEPREL)))
+    return gold.select(np.flatnonzero((tree_faults(gold) == NONE) & (gaps == 0)))
+
+
+def _rules_kept(gold: Corpus, among: Sequence[str], config: MenderConfig) -> tuple[str, ...]:
+    (names, labels), most = gold.categories(Column.DEPREL), max(config.slips * gold.word_count, _FEW_SLIPS)
+    broken = broken_rules(Rules.of(names, among), gold, gold.heads, labels, traits_of(gold))
+    if dropped := [name for bit, name in enumerate(RULES) if np.count_nonzero(broken >> bit & 1) > most]:
+        log.info(f"the treebank does not keep UD's rules on {', '.join(dropped)}, so neither will the model")
+    return tuple(name for name in among if name not in dropped)
+
+
 class MenderStage(Annotator):
     config_class = MenderConfig
 
     def __init__(
-        self, kept: Sequence[str], labels: Sequence[str], analyses: Sequence[Sequence[str]], counts: Counts
+        self,
+        config: MenderConfig,
+        kept: Sequence[str],
+        labels: Sequence[str],
+        analyses: Sequence[Sequence[str]],
+        counts: Counts,
     ) -> None:
         self._kept, self._labels, self._analyses, self._counts = tuple(kept), tuple(labels), analyses, counts
-        self._may_retag = True
+        self._config, self._may_retag = config, True
 
     @classmethod
     def train(cls, config: MenderConfig, examples: Examples, seed: int) -> "MenderStage | None":
-        gold = examples.gold
-        gaps = gold.count_by_sentence(~(gold.filled(Column.UPOS) & gold.filled(Column.DEPREL)))
-        gold = gold.select(np.flatnonzero((tree_faults(gold) == NONE) & (gaps == 0)))
+        gold = _whole_sentences(examples.gold)
         if not (len(gold) and follows_ud(gold)):
             return None
-        (names, labels), traits = gold.categories(Column.DEPREL), traits_of(gold)
-        broken = broken_rules(Rules.of(names, RULES), gold, gold.heads, labels, traits)
-        kept = [name for bit, name in enumerate(RULES) if np.mean(broken >> bit & 1) <= config.slips]
-        if dropped := [name for name in RULES if name not in kept]:
-            log.info(f"the treebank does not keep UD's rules on {', '.join(dropped)}, so neither will the model")
+        (names, labels), kept = gold.categories(Column.DEPREL), _rules_kept(gold, RULES, config)
         keys = sum((3 + 2 * k) * gold.hashes(column) for k, column in enumerate(_TAG_COLUMNS))
         _, firsts, analyses = np.unique(keys, return_index=True, return_inverse=True)
         fields = [gold.fields_of(firsts, column) for column in _TAG_COLUMNS]
-        return cls(kept, names, fields, Counts.of(gold, analyses.astype(np.int32), labels, traits))
+        return cls(config, kept, names, fields, Counts.of(gold, analyses.astype(np.int32), labels, traits_of(gold)))
+
+    def adapt(self, examples: Examples, seed: int) -> "MenderStage":
+        if len(gold := _whole_sentences(examples.gold)):
+            self._kept = _rules_kept(gold, self._kept, self._config)
+        return self
 
     def keep_to(self, lexicon: UserLexicon) -> None:
         self._may_retag = not lexicon.has_analyses
@@ -106,4 +124,4 @@ class MenderStage(Annotator):
         counts = Counts(*(np.array(tensors[f"{name}.{key}"]) for key in Counts._fields))
         counts.require_sizes(len(labels), min(map(len, analyses)))
         Rules.of(labels, kept)
-        return cls(kept, labels, analyses, counts)
+        return cls(config, kept, labels, analyses, counts)
