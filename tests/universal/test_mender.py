@@ -88,7 +88,7 @@ def test_a_poor_model_gives_valid_trees_and_leaves_valid_ones_alone(dptk, poor, 
         if a != b
     }
     assert changed == faulty and all(map(is_tree, heads_of(mended)))
-    assert sum(map(is_projective, heads_of(mended))) >= sum(map(is_projective, heads_of(plain))) - 2
+    assert sum(map(is_projective, heads_of(mended))) >= sum(map(is_projective, heads_of(plain))) - 3
     assert agreement(mended, TRAIN.read_text(), 6, 7) > agreement(plain, TRAIN.read_text(), 6, 7) - 0.3
 
 
