@@ -97,3 +97,15 @@ def test_a_checkpoint_of_the_second_release_is_resumed_whatever_its_preset_is_no
     assert "made with another" in dptk("train", "fast", *options, status=2).stderr
     assert dptk("train", "balanced", *options).stderr.count("taken from the checkpoint") == 5
     assert parse_text(dptk, tmp_path / "model") == (SECOND / "resumed.conllu").read_bytes()
+
+
+THIRD = RELEASED / "0.2"
+
+
+def test_a_released_compact_model_parses_mends_and_enhances_as_it_did(dptk):
+    assert parse_text(dptk, THIRD / "compact.model", "--enhance") == (THIRD / "compact.conllu").read_bytes()
+
+
+def test_a_released_post_ordering_model_translates_as_it_did(dptk):
+    translated = dptk("parse", THIRD / "post-order.model", RELEASED / "hiero-input.txt").stdout_bytes
+    assert translated == (THIRD / "post-order.txt").read_bytes()
