@@ -13,8 +13,33 @@ datasets:
   ewt: {treebank: "${data}/en_ewt", set: {train.epochs: 5}}
   chinese: {treebank: "${data}/zh_gsd", convention: conllx, convert: {clear: UPOS}, set: {train.epochs: 5}}
   swedish: {treebank: "${data}/sv_talbanken", convention: conllx, convert: {clear: UPOS}, set: {train.epochs: 5}}
+  function-heads: &sample
+    train: ${data}/wsj_sample/train.mrg
+    test: ["${data}/wsj_sample/dev.mrg", "${data}/wsj_sample/test.mrg"]
+    convention: conllx
+    convert: {to: conllu}
+  content-heads: {<<: *sample, convert: {to: conllu, head_rules: ud, clear: UPOS}}
+  phrases:
+    <<: *sample
+    convention: evalb
+    convert: {to: ptb, remove_traces: true, remove_function_tags: true}
+    convert_test: {max_length: 40}
 
 systems:
+  # Nivre: the same sentences under two schemes of heads
+  model1: &table {config: arc-eager-table, set: {table.model: model1}, datasets: [function-heads, content-heads]}
+  model2: {<<: *table, set: {table.model: model2}, baseline: model1}
+
+  # Roark and Johnson: beams at which the grammars parse like shares of the sentences
+  rb1: &grammar
+    config: parts/predictive.yaml
+    datasets: [phrases]
+    dev: test
+    set: {grammar.transforms: [RB1]}
+    grid: {search.beam_factor: [0.01, 0.001, 0.0001, 0.000001]}
+  rb0: {<<: *grammar, set: {grammar.transforms: [RB0]}}
+  rb-lc: {<<: *grammar, set: {grammar.transforms: [RB, LC]}}
+
   # Coarse tags, where there is no UPOS
   eisner2-fine: &fine {config: eisner2, set: {coarse_tags: false}, datasets: [wsj, chinese, swedish]}
   eisner2-coarse: {<<: *fine, set: {}, baseline: eisner2-fine}
@@ -56,6 +81,10 @@ systems:
   unguided: {<<: *stacked, set: {train.epochs: 10, rerank.guide: false}, baseline: non-local}
 
 tables:
+  nivre2004: {systems: [model1, model2], columns: [mean_las, mean_uas, uas_p]}
+  roark1999:
+    systems: [rb1, rb0, rb-lc]
+    columns: [model.dev.coverage, model.dev.queued, model.dev.parsed_average, model.dev.mlp_average, model.dev.probability_ratio]
   coarse-tags:
     systems: [eisner2-fine, eisner2-coarse, balanced-fine, balanced-coarse, retagged-fine, retagged-coarse]
     columns: &gains [uas, complete, uas_gain, uas_gain_low, uas_gain_high, uas_p]
