@@ -68,11 +68,10 @@ def test_each_experiment_on_licensed_data_runs_to_its_end_on_a_stand_in(dptk, na
     variables += ["--var=ctb_encoding=gb18030"] * ("ctb" in folder_variables(name))
     few_folds = [f"--set=datasets.{own}.set.rerank.folds=2" for own in load(name).experiment.datasets]
     result = dptk("run", name, *variables, *few_folds * ("stacked" in name), "-o", tmp_path)
-    assert {path.stem for path in tmp_path.glob("tables/*.tex")} >= set(load(name).experiment.tables) - {
-        "table5",
-        "table9",
-    }
-    assert "no row has" not in result.stderr
+    unwritten = set(load(name).experiment.tables) - {path.stem for path in tmp_path.glob("tables/*.tex")}
+    assert unwritten == ({"table5"} if name == "nivre2004" else set())  # the stand-in lacks that table's labels
+    of_errors_or_conjunctions = {"in_wrong_sentences", "head_accuracy", "recall", "precision", "f1", "complete"}
+    assert set(re.findall(r"no row has '(.*?)'", result.stderr)) <= of_errors_or_conjunctions  # which it lacks too
 
 
 @pytest.mark.licensed

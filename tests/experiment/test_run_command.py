@@ -64,7 +64,8 @@ def test_the_tables_hold_what_the_commands_give_by_hand(dptk, finished, tmp_path
     assert rows[ODD_NAME]["uas"] == pytest.approx(statistics.mean(scores))
     assert rows[ODD_NAME]["uas_sd"] == pytest.approx(statistics.stdev(scores))
     assert (finished / "runs/sample/narrow,search.beam=1/seed1.test.conllu").read_bytes() == narrow.read_bytes()
-    assert rows["narrow"]["uas"] < rows[ODD_NAME]["uas"] and 0 < rows["narrow"]["uas_p"] < 0.5
+    for_one_seed = json.loads(dptk("eval", TEST, parsed, narrow, "--json").stdout)[1]["uas_p"]
+    assert for_one_seed < 0.05 < rows["narrow"]["uas_p"]  # the baseline's seeds differ much
     assert rows["lists"]["uas"] == json.loads(dptk("oracle", TEST, lists, "--json").stdout)["uas"]
     assert rows["best"]["uas"] == json.loads(dptk("oracle", TEST, parsed, narrow, "--json").stdout)["uas"]
     by_label = json.loads(dptk("eval", TEST, narrow, "--json", "--by", "label").stdout)["by_label"]

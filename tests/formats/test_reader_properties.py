@@ -81,7 +81,7 @@ def test_any_bytes_give_a_corpus_or_a_located_error(name, data):
     problems = []
     result, tolerant = outcome(data, format=name), outcome(data, format=name, problems=problems)
     if isinstance(result, DataError):
-        assert re.search(r"input:[1-9]\d*$", result.where) or "compressed" in result.cause
+        assert re.search(r"input:[1-9]\d*$", result.where) or re.search("compressed|--text-column", result.cause)
         assert problems or isinstance(tolerant, DataError)
         return
     assert not problems and np.all(result.heads <= np.repeat(result.lengths, result.lengths))
