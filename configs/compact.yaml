@@ -3,4 +3,4 @@ extends: [parts/tokeniser.yaml, parts/normaliser.yaml, parts/lemmatiser.yaml, pa
 system: compact
 
 tagger: null  # the network predicts the tags, and the lemmatiser reads them
-vectors: FacebookAI/xlm-roberta-base
+vectors: auto

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import DEV, is_tree
 
-from dptk.corpus.corpus import Column
+from dptk.corpus.corpus import Categories, Column
 from dptk.corpus.trees import head_words
 from dptk.formats.reading import Reader
 from dptk.graph.scores import Classes
@@ -16,7 +16,7 @@ from dptk.neural.compact.config import CompactShape
 from dptk.neural.compact.kernels import STEP
 from dptk.neural.compact.pieces import Cutter, PieceTable, piece_keys
 from dptk.neural.compact.runner import CompactRunner, Weights
-from dptk.neural.compact.selection import choose_pieces
+from dptk.neural.compact.selection import choose_pieces, encoder_for
 from dptk.neural.compact.sources import _spelling, read_source
 from dptk.neural.compact.swapping import Swapper
 from dptk.neural.compact.words import Vocabulary, frequent_spellings
@@ -172,3 +172,10 @@ def test_the_treebanks_words_are_kept_first_and_then_those_like_them(write):
     for limit, kept in ((1, words[3:]), (2, words[2:]), (9, words[1:])):
         table = choose_pieces(str(path), ["the", "here"], CompactShape(pieces=limit))
         assert table.keys.tolist() == piece_keys([f" {word}".encode() for word in kept]).tolist()
+
+
+def test_only_a_treebank_of_english_gets_the_english_encoder():
+    english = Reader().read([str(DEV)]).categories(Column.FORM)
+    words = "die hond het The Beatles gehoor , en hy het toe baie lank en hard vir die kat geblaf .".split()  # noqa: SIM905
+    assert encoder_for(english) == "FacebookAI/roberta-base"
+    assert encoder_for(Categories(words, np.arange(len(words)))) == "FacebookAI/xlm-roberta-base"

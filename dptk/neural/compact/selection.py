@@ -7,6 +7,8 @@ from functools import cache
 
 import numpy as np
 
+from dptk.corpus.columns import satisfying
+from dptk.corpus.corpus import Categories
 from dptk.neural.compact.config import CompactShape
 from dptk.neural.compact.kernels import LEVELS, STEP
 from dptk.neural.compact.pieces import MAX_PIECE_BYTES, NO_PIECE, Cutter, PieceTable, piece_keys
@@ -18,6 +20,14 @@ from dptk.runtime.errors import DataError
 _FOREIGN_COST = 6.0  # of a piece none of whose runs of three letters is in the treebank
 _UNCASED_SHARE = 0.01  # a list with fewer capitalised pieces than this is for text in lower case
 _SAMPLES_PER_DIMENSION = 10
+_ENGLISH_ENCODER, _MULTILINGUAL_ENCODER = "FacebookAI/roberta-base", "FacebookAI/xlm-roberta-base"
+_ENGLISH_WORDS, _ENGLISH_SHARE = {"the", "and", "that", "with", "you", "this", "have"}, 0.07
+
+
+def encoder_for(forms: Categories) -> str:
+    """Return the encoder that suits a treebank with these words. The English one has more whole words of English."""
+    is_english = satisfying(forms, lambda form: form.lower() in _ENGLISH_WORDS).mean() >= _ENGLISH_SHARE
+    return _ENGLISH_ENCODER if is_english else _MULTILINGUAL_ENCODER
 
 
 @cache
@@ -69,5 +79,7 @@ def choose_pieces(name: str, forms: Sequence[str], shape: CompactShape) -> Piece
     kept = np.sort(np.argsort(ranks, kind="stable")[: min(shape.pieces, int(np.isfinite(ranks).sum()))])
     vectors = _whitened(source.read(kept), np.flatnonzero(np.isin(kept, used)), shape.piece_size)
     levels = np.pad(np.clip(np.rint(vectors / STEP), -LEVELS, LEVELS).astype(np.int8), ((1, 0), (0, 0)))
-    log.info(f"kept {counted(len(kept), 'vector')} of {len(usable):,}; the training data uses {len(used):,}")
+    log.info(
+        f"kept {counted(len(kept), 'vector')} of {len(usable):,} in {name}; the treebank uses {len(used):,}"
+    )
     return PieceTable(keys[kept], source.costs[kept], levels, np.array([is_uncased]))

@@ -24,6 +24,7 @@ from dptk.systems.dependency.scorer import Lessons, Scorer
 if TYPE_CHECKING:
     from dptk.neural.compact.learner import Trainee
 
+AUTO = "auto"
 _BATCH_FLOATS = 24_000_000
 _SAME_LANGUAGE = 0.7  # further sentences are in the model's own language if it knows this share of their words
 
@@ -33,7 +34,7 @@ class CompactConfig(ScoredConfig):
         None,
         min_length=1,
         description="Pretrained vectors come from this encoder's input table, or from this text file of word2vec or "
-        "fastText. With `null` there are none.",
+        "fastText. With `auto` the encoder suits the treebank's language, and with `null` there are none.",
     )
     network: CompactShape = CompactShape()
     train: CompactTraining = CompactTraining()
@@ -41,7 +42,7 @@ class CompactConfig(ScoredConfig):
     @field_validator("vectors")
     @classmethod
     def _settle_path(cls, name: str | None) -> str | None:
-        return name and settled_source(name)
+        return name if name is None or name == AUTO else settled_source(name)
 
 
 class CompactScorer(Scorer):
@@ -70,10 +71,11 @@ class CompactScorer(Scorer):
 
     @classmethod
     def new(cls, config: CompactConfig, classes: Classes, corpus: Corpus) -> "CompactScorer":
-        from dptk.neural.compact.selection import choose_pieces
+        from dptk.neural.compact.selection import choose_pieces, encoder_for
 
-        forms = corpus.categories(Column.FORM).names
-        pieces = choose_pieces(config.vectors, forms, config.network) if config.vectors else PieceTable.empty()
+        forms = corpus.categories(Column.FORM)
+        source = encoder_for(forms) if config.vectors == AUTO else config.vectors
+        pieces = choose_pieces(source, forms.names, config.network) if source else PieceTable.empty()
         spellings = frequent_spellings(corpus)[: config.network.spellings]
         return cls._untrained(config, classes, Vocabulary(spellings, pieces))
 
