@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dptk.corpus.text import Replacements, hash_column, mark_filled, replace_fields
+from dptk.corpus.text import Replacements, hash_column, mark_filled, pool_of, replace_fields
 from dptk.runtime.arrays import Bytes, Flags, Hashes, Ints, Longs, byte_array, offsets_of, ranges
 from dptk.runtime.errors import DataError
 
@@ -105,12 +105,12 @@ class Corpus:
 
     @property
     def sentence_of_word(self) -> Ints:
-        return np.repeat(np.arange(len(self), dtype=np.int32), self.lengths)
+        return np.arange(len(self), dtype=np.int32).repeat(self.lengths)
 
     @property
     def positions(self) -> Ints:
         """Each word's ID: its place in its sentence, from 1."""
-        return np.arange(1, self.word_count + 1, dtype=np.int32) - np.repeat(self.bounds[:-1], self.lengths)
+        return np.arange(1, self.word_count + 1, dtype=np.int32) - self.bounds[:-1].repeat(self.lengths)
 
     def count_by_sentence(self, marked: Flags) -> Longs:
         return np.bincount(self.sentence_of_word[marked], minlength=len(self))
@@ -189,11 +189,8 @@ class Corpus:
             if len(ids) != self.word_count or not KEEP <= ids.min(initial=KEEP) <= ids.max(initial=KEEP) < len(names):
                 raise ValueError(f"{column.name} needs a valid value for each word")
             choices[k] = ids
-        strings = [name.encode() for _, piece in pieces for name in piece.names]
-        sizes = np.fromiter(map(len, strings), np.int32)
-        firsts = offsets_of(np.array([len(piece.names) for _, piece in pieces], np.int32))
-        columns = np.array([column for column, _ in pieces], np.int32)
-        new = Replacements(columns, choices, firsts, byte_array(b"".join(strings)), offsets_of(sizes))
+        columns, lists = np.array([column for column, _ in pieces], np.int32), [piece.names for _, piece in pieces]
+        new = Replacements(columns, choices, *pool_of(lists))
         text = replace_fields(self.text, self.fields, new, fields)
         return replace(self, text=text, fields=fields, heads=self.heads if heads is None else heads)
 

@@ -26,6 +26,9 @@ def lacking_words(corpus: Corpus, shares: Mapping[Column, float]) -> dict[Column
         if (filled := corpus.filled(column)).all():
             is_untagged[:] = False
             continue
+        if not filled.any() and is_untagged.all():  # as in running text
+            lacking[column] = ~filled
+            continue
         is_empty = ~np.logical_or.reduceat(filled, corpus.bounds[:-1])
         is_untagged &= is_empty
         is_lacking = is_untagged | (is_empty & ((1 - share) ** corpus.lengths < EMPTY_BY_CHANCE))

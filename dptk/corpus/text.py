@@ -1,15 +1,18 @@
 """These kernels hash, test and replace fields in the bytes of a corpus."""
 
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from dptk.runtime.arrays import Bytes, Flags, Hashes, Ints
+from dptk.runtime.arrays import Bytes, Flags, Hashes, Ints, byte_array, offsets_of
 from dptk.runtime.intrinsics import move_items
 from dptk.runtime.jit import inline, kernel, natural, wide
 from dptk.runtime.mixing import scramble
 
 _UNDERSCORE = ord("_")
+_SHORT_LISTS = 2000
 # Models depend on these constants: changing one changes the model format.
 HASH_START = np.uint64(0xCBF29CE484222325)
 _FNV_PRIME = np.uint64(0x100000001B3)
@@ -61,6 +64,20 @@ class Replacements(NamedTuple):
     first_strings: Ints
     pool: Bytes
     pool_offsets: Ints
+
+
+def _pool(lists: Sequence[Sequence[str]]) -> tuple[Ints, Bytes, Ints]:
+    strings = [name.encode() for names in lists for name in names]
+    firsts, offsets = (offsets_of(np.fromiter(map(len, items), np.int32)) for items in (lists, strings))
+    return firsts, byte_array(b"".join(strings)), offsets
+
+
+_remembered_pool = lru_cache(32)(_pool)
+
+
+def pool_of(lists: Sequence[Sequence[str]]) -> tuple[Ints, Bytes, Ints]:
+    """Return the last three fields of `Replacements`. Short lists, such as a model's tags, are encoded only once."""
+    return _remembered_pool(tuple(map(tuple, lists))) if sum(map(len, lists)) <= _SHORT_LISTS else _pool(lists)
 
 
 @inline

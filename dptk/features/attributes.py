@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from enum import IntEnum
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -212,7 +212,7 @@ class TokenTable:
         self._plan = np.array(plan, np.int64).reshape(-1, 6)
         self._keys = np.array([hash_name(attribute.key) for attribute in self.attributes], np.uint64)
 
-    @property
+    @cached_property
     def columns(self) -> set[Column]:
         return {column for attribute in self.attributes for column in attribute.columns}
 

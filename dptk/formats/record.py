@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, IntEnum
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import chain
 from pkgutil import resolve_name
 from typing import NamedTuple
@@ -91,6 +91,7 @@ class Format:
     write_trees: Callable[[Iterable[Tree]], bytes] | None = None
 
 
+@cache
 def format_named(name: str) -> Format:
     return resolve_name(FORMATS[name])
 

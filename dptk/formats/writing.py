@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 from dptk.corpus.columns import by_sentence
@@ -16,6 +17,7 @@ OTHER_LINES = {
 }
 
 
+@lru_cache
 def suffix_of(path: str | None) -> str:
     return Path(re.sub(r"\.(gz|bz2|xz)$", "", path or "")).suffix
 

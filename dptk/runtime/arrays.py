@@ -26,14 +26,14 @@ def byte_array(data: bytes) -> Bytes:
 def offsets_of(lengths: NDArray[np.integer]) -> Ints:
     """Return where each of several consecutive runs of these lengths begins, and where the last one ends."""
     offsets = np.zeros(len(lengths) + 1, np.int32)
-    np.cumsum(lengths, out=offsets[1:])
+    np.add.accumulate(lengths, dtype=np.int32, out=offsets[1:])
     return offsets
 
 
 def ranges(starts: NDArray[np.integer], lengths: NDArray[np.integer]) -> Longs:
     """Return the concatenation of `range(start, start + length)` for each start and length."""
     offsets = offsets_of(lengths)
-    return np.repeat(starts - offsets[:-1], lengths) + np.arange(offsets[-1], dtype=np.int64)
+    return (starts - offsets[:-1]).repeat(lengths) + np.arange(offsets[-1], dtype=np.int64)
 
 
 def require_within(values: NDArray[np.integer], low: int, high: int, name: str) -> None:

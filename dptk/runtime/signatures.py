@@ -51,6 +51,9 @@ def summarise(values: tuple[Any, ...], words: list[Any], key: list[Any]) -> None
         if type(value) is np.ndarray:
             words.append(id(value))
             key += value.dtype, value.ndim, value.flags.num & _ORDER_AND_WRITABILITY
+        elif type(value) is int and value < 2**63:
+            words.append(value)
+            key.append(int)
         elif isinstance(value, tuple):
             key += type(value), len(value)
             summarise(value, words, key)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, cast
 
 from dptk.config.schema import SystemConfig
@@ -103,7 +104,7 @@ class Pipeline:
     def _among(self, names: Collection[str]) -> list[Annotator]:
         return [annotator for name, annotator in self.annotators.items() if name in names]
 
-    @property
+    @cached_property
     def _waiting(self) -> list[Annotator]:
         """Return the annotators that wait for the system's tags, as the lemmatiser does if no tagger precedes it."""
         early, own = self._among(BEFORE_PARSER), set(self.system.fills)
@@ -129,7 +130,7 @@ class Pipeline:
     def train_fold(config: SystemConfig, job: TrainingJob, number: int) -> None:
         cast(type[Parser], model_class(config.system)).train_fold(config, _train_annotators(config, job)[1], number)
 
-    @property
+    @cached_property
     def fills(self) -> set[Column]:
         fills = {column for stage in self.stages for column in stage.fills}
         return {"tokeniser": set(), "tagger": fills - _PRODUCTS["lemmatiser"]}.get(self.until or "", fills)
@@ -144,7 +145,7 @@ class Pipeline:
             raise ConfigError(f"unknown stage '{stage}'; choose from {', '.join(STAGES)}")
         return self if stage in (None, "parser") else replace(self, until=stage)
 
-    @property
+    @cached_property
     def needs(self) -> dict[Column, float]:
         """Return the columns that some stage reads and none predicts, with the share of training words in each."""
         fills, stages = self.fills, [] if self.until else self.stages

@@ -65,7 +65,7 @@ class Tagger:
         """Unpack a loaded tagger's weights when they are first needed, which for tagged input is never."""
         return self._packed.unpack() if self._packed else np.zeros(0, np.float32)
 
-    @property
+    @cached_property
     def columns(self) -> set[Column]:
         """Return the columns that the tagger predicts."""
         return {Column[name] for name in self.inventory.columns} - (

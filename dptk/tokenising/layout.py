@@ -47,7 +47,9 @@ def _follows(first: re.Match[str], second: re.Match[str]) -> bool:
 def list_markers(passages: Passages) -> Iterator[Span]:
     """Yield the markers that start the items of lists. A wrapped line may start with a number too, but not in a row."""
     text, bounds = passages.text, passages.bounds
-    owners = np.unique(bounds.searchsorted([item.start("all") for item in _ITEM.finditer(text)], "right") - 1)
+    if not (places := [item.start("all") for item in _ITEM.finditer(text)]):
+        return
+    owners = np.unique(bounds.searchsorted(places, "right") - 1)
     for start, end in zip(bounds[owners].tolist(), bounds[owners + 1].tolist(), strict=True):
         items = list(filter(None, [_MARKER.match(text, start, end), *_ITEM.finditer(text, start, end)]))
         in_row = {item for pair in pairwise(items) if _follows(*pair) for item in pair}

@@ -69,7 +69,9 @@ def settle_gaps(graphemes: Graphemes, doubts: Hashes) -> Bytes:
 
 def grapheme_spans(graphemes: Graphemes, spans: Iterable[tuple[int, int]]) -> Ints:
     """Return the first grapheme and the end of each of these spans of characters."""
-    starts, ends = np.array(list(spans), np.int32).reshape(-1, 2).T
+    if not (spans := list(spans)):
+        return np.zeros((0, 2), np.int32)
+    starts, ends = np.array(spans, np.int32).T
     return np.column_stack([graphemes.ends.searchsorted(starts, "right"), graphemes.starts.searchsorted(ends)])
 
 

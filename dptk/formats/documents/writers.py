@@ -21,7 +21,7 @@ from dptk.formats.documents.words import COLUMNS, word_columns, word_table
 _FORMULA = re.compile(r"\n(?='*[^\S\n]*[=+\-@][^\n])")
 _NUMBERS = "sentence", "id", "head", "start", "end"
 _to_json = json.JSONEncoder(ensure_ascii=False, separators=(",", ":"), check_circular=False).encode
-_LINE_ENDS = re.compile("[\x85\u2028\u2029]")  # JSON allows them in a string, but some readers of lines cut there
+_LINE_ENDS = "\x85\u2028\u2029"  # JSON allows them in a string, but some readers of lines cut there
 
 
 def _as_text(cells: Sequence[str | None]) -> Sequence[str | None]:
@@ -64,5 +64,8 @@ def write_json_lines(batches: Iterable[Corpus], start: Position | None = None) -
             if first < end:
                 pieces.append(comma + _to_json(sentences[first:end])[1:-1])
                 comma = ","
-        yield _LINE_ENDS.sub(lambda end: f"\\u{ord(end[0]):04x}", "".join(pieces)).encode(errors="replace")
+        text = "".join(pieces)
+        for line_end in _LINE_ENDS:
+            text = text.replace(line_end, f"\\u{ord(line_end):04x}")
+        yield text.encode(errors="replace")
     yield ending.encode()

@@ -94,7 +94,7 @@ def load(code: MachineCode, signature: Layout) -> Runner:
     """Return a function that runs the code, given the words of its arguments and the arguments themselves."""
     entry, release = _ENTRY(address_of(code)), _runtime()[1]
     pack, result = packer(signature).pack, packer(code.result, is_result=True)
-    room = ctypes.c_char * result.size
+    room, has_result = ctypes.c_char * result.size, code.result != NONE
 
     def run(words: list[Any], arguments: object) -> Any:
         returned = room()
@@ -102,6 +102,6 @@ def load(code: MachineCode, signature: Layout) -> Runner:
             raised = _Raised.from_address(failure)
             error_class, details, _ = pickle.loads(ctypes.string_at(raised.address, raised.size))
             raise error_class(*details or ())
-        return rebuild(code.result, iter(result.unpack(returned)), release, arguments)
+        return rebuild(code.result, iter(result.unpack(returned)), release, arguments) if has_result else None
 
     return run
