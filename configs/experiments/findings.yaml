@@ -53,11 +53,14 @@ systems:
   variational: &variational {<<: *wsj, config: parts/mstparser-variational.yaml, baseline: mstparser}
   generative:
     {<<: *variational, set: {rerank.features: [first-stage, tri-sibling, grand-sibling]}, baseline: variational}
-  tri-sibling: {<<: *variational, set: {rerank.features: [first-stage, tri-sibling, variational-tri-sibling]}}
-  grand-sibling:
+  tri-sibling: &tri {<<: *variational, set: {rerank.features: [first-stage, tri-sibling, variational-tri-sibling]}}
+  grand-sibling: &grand
     <<: *variational
     set: {rerank.features: [first-stage, grand-sibling, variational-grand-sibling]}
     baseline: tri-sibling
+  tri-backed-off: {<<: *tri, config: parts/mstparser-backed-off.yaml, baseline: tri-sibling}
+  grand-backed-off: {<<: *grand, config: parts/mstparser-backed-off.yaml, baseline: tri-backed-off}
+  rerank-fine: {<<: *wsj, config: rerank-variational, set: {coarse_tags: false}, baseline: rerank-variational}
   eisner2: &both {config: eisner2, datasets: [wsj, ewt]}
   rerank-variational: {<<: *wsj, config: rerank-variational, baseline: eisner2}
   eisner3: {<<: *both, config: eisner3, baseline: eisner2}
@@ -78,6 +81,7 @@ systems:
   no-scan: {<<: *wsj, config: shift-reduce, set: {train.epochs: 10}}
   non-local: &stacked {<<: *wsj, config: rerank-stacked, set: {train.epochs: 10}, baseline: scan}
   local: {<<: *stacked, set: {train.epochs: 10, rerank.non_local: false}, baseline: non-local}
+  stacked-fine: {<<: *stacked, set: {train.epochs: 10, coarse_tags: false}, baseline: non-local}
   unguided: {<<: *stacked, set: {train.epochs: 10, rerank.guide: false}, baseline: non-local}
 
 tables:
@@ -92,5 +96,7 @@ tables:
     systems: [mstparser, variational, generative, tri-sibling, grand-sibling, eisner2, rerank-variational, eisner3,
               eisner3-more]
     columns: *gains
+  coarse-tags-in-rerankers: {systems: [rerank-variational, rerank-fine, non-local, stacked-fine], columns: *gains}
+  sparse-contexts: {systems: [tri-sibling, grand-sibling, tri-backed-off, grand-backed-off], columns: *gains}
   hayashi2012: {systems: [mstparser, top-down-2012, shift-reduce-2012, top-down], columns: *gains}
   hayashi2013: {systems: [no-scan, scan, non-local, local, unguided], columns: *gains}

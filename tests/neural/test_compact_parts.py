@@ -14,7 +14,7 @@ from dptk.formats.reading import Reader
 from dptk.graph.scores import Classes
 from dptk.neural.compact.config import CompactShape
 from dptk.neural.compact.kernels import STEP
-from dptk.neural.compact.pieces import Cutter, PieceTable, piece_keys
+from dptk.neural.compact.pieces import Cutter, PieceTable, encoded, piece_keys
 from dptk.neural.compact.runner import CompactRunner, Weights
 from dptk.neural.compact.selection import choose_pieces, encoder_for
 from dptk.neural.compact.sources import _spelling, read_source
@@ -42,6 +42,12 @@ def test_a_word_is_cut_into_its_cheapest_pieces(pieces, word):
     best = [way for total, way in ways if total < min(ways)[0] + 1e-3]
     found = Cutter(piece_keys([piece.encode() for piece in pieces]), costs, is_uncased=True)([word.upper()])
     assert found[0].tolist() in [[row.get(way[way[0] == " "], 0), row.get(way[-1], 0)] for way in best]
+
+
+def test_vectors_come_back_from_their_codes_within_half_a_step():
+    vectors = np.random.RandomState(0).uniform(-2.5, 2.5, (6, 5)).astype(np.float32)
+    found = STEP * PieceTable.empty()._replace(codes=encoded(vectors)).levels(np.arange(7)[:, None])
+    assert found == pytest.approx(np.pad(vectors, ((1, 0), (0, 1))), abs=0.18) and not found[0].any()
 
 
 def test_products_are_exact_for_the_largest_bytes_and_weights():
@@ -72,8 +78,8 @@ def networks(corpus):
         np.random.RandomState(0),
     )
     letters = [bytes([letter]) for letter in range(32, 127)]
-    levels = random.randint(-60, 60, (96, 6)).astype(np.int8)
-    pieces = PieceTable(piece_keys(letters), np.ones(95, np.float32), levels, np.array([False]))
+    codes = encoded(random.normal(size=(95, 6)).astype(np.float32))
+    pieces = PieceTable(piece_keys(letters), np.ones(95, np.float32), codes, np.array([False]))
     vocabulary = Vocabulary(frequent_spellings(corpus)[:500], pieces)
     with seeded(0):
         network = CompactNetwork(shape, 6, classes).requires_grad_(False)
@@ -97,7 +103,7 @@ def test_the_integers_give_nearly_what_torch_does(networks, corpus):
 
     network, embeddings, vocabulary, runner = networks
     of_word, spellings, pieces = vocabulary.types(corpus)
-    vectors = STEP * vocabulary.pieces.levels[pieces[of_word]].reshape(len(of_word), -1)
+    vectors = STEP * vocabulary.pieces.levels(pieces[of_word])
     arrays = embeddings[spellings[of_word]].sum(1), vectors, np.zeros(len(of_word), bool), corpus.lengths.astype(int)
     exact = network(Inputs(*map(torch.from_numpy, arrays)), torch.from_numpy(corpus.heads).long(), Noise())
     sizes = np.repeat(corpus.lengths + 1, corpus.lengths)

@@ -17,7 +17,7 @@ class CompactShape(Section):
         50_000, ge=1, description="At most this many forms, affixes and shapes, the most frequent, have an embedding."
     )
     pieces: int = Field(50_000, ge=1, description="At most this many pieces or words are kept from `vectors`.")
-    piece_size: int = Field(192, ge=1, le=1024, description="Their vectors are reduced to at most this size.")
+    piece_size: int = Field(256, ge=1, le=1024, description="Their vectors are reduced to at most this size.")
 
     @property
     def tag_layer(self) -> int:

@@ -55,7 +55,7 @@ class Trainee:
         torch.set_num_threads(1)  # so that no sum depends on the number of threads
         self.vocabulary, self.sides = vocabulary, 2 * classes.labels
         with seeded(seed):
-            self.network = CompactNetwork(shape, vocabulary.pieces.levels.shape[1], classes)
+            self.network = CompactNetwork(shape, vocabulary.pieces.size, classes)
             self.embeddings = _EMBEDDING_DEVIATION * torch.randn(len(vocabulary.spellings) + 1, shape.word_size)
             # Only in training, each word also guesses its label, its children's labels and its head's first tag.
             self.context = nn.Linear(2 * shape.size, 2 * self.sides + (classes.tags[0] if classes.tags else 1))
@@ -130,7 +130,7 @@ class CompactLearner:
         starts = np.append(0, np.cumsum((shares > 0).sum(1))[:-1])
         places, starts, weights = map(torch.from_numpy, (places, starts, shares[shares > 0]))
         embedded = functional.embedding_bag(places, rows, starts, mode="sum", per_sample_weights=weights)
-        pieces = self._trainee.vocabulary.pieces.levels[self._pieces[types]].reshape(count, -1)
+        pieces = self._trainee.vocabulary.pieces.levels(self._pieces[types])
         pieces = pieces * (STEP * _kept(random, _PIECE_DROPOUT * dropout, count, 1))
         is_masked = _random_flags(random, self._noise * self._config.masking, count)
         inputs = Inputs(embedded, *map(torch.from_numpy, (pieces, is_masked, lengths)))

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dptk.corpus.text import HASH_START, hash_step
+from dptk.neural.compact.kernels import STEP
 from dptk.runtime.arrays import Bytes, Floats, Hashes, Ints, byte_array, offsets_of
 from dptk.runtime.hash_table import find_slot, new_table
 from dptk.runtime.jit import kernel
@@ -19,19 +20,37 @@ NO_PIECE = 0  # this row of the table is all zeros
 MAX_PIECE_BYTES = 48
 _MAX_WORD_BYTES = 96  # the rest of a longer word is not read
 _UNKNOWN_BYTE_COST = np.float32(30)
+_CODE_LEVELS = 11 * np.arange(-8, 8, dtype=np.int8)  # what each code of four bits stands for, in steps of `STEP`
+_LEVELS_OF_BYTE = np.column_stack([_CODE_LEVELS.repeat(16), np.tile(_CODE_LEVELS, 16)])
+
+
+def encoded(vectors: Floats) -> Bytes:
+    """Round vectors whose numbers have a deviation of 1 to two codes in each byte, and add the row for NO_PIECE."""
+    steps = np.pad(vectors / STEP, ((1, 0), (0, vectors.shape[1] % 2)))
+    codes = np.digitize(steps, (_CODE_LEVELS[:-1] / 2 + _CODE_LEVELS[1:] / 2)).astype(np.uint8)
+    return 16 * codes[:, ::2] + codes[:, 1::2]
 
 
 class PieceTable(NamedTuple):
-    """Piece k has row k + 1 of `levels`, which hold its vector in steps of `kernels.STEP`."""
+    """Piece k has row k + 1 of `codes`."""
 
     keys: Hashes
     costs: Floats
-    levels: NDArray[np.int8]
+    codes: Bytes
     is_uncased: NDArray[np.bool_]  # one flag: whether words are looked up in lower case
 
     @staticmethod
     def empty() -> "PieceTable":
-        return PieceTable(np.zeros(0, np.uint64), np.zeros(0, np.float32), np.zeros((1, 1), np.int8), np.zeros(1, bool))
+        nothing = np.zeros((0, 1), np.float32)
+        return PieceTable(np.zeros(0, np.uint64), nothing.ravel(), encoded(nothing), np.zeros(1, bool))
+
+    @property
+    def size(self) -> int:
+        return 2 * self.codes.shape[1]
+
+    def levels(self, rows: Ints) -> NDArray[np.int8]:
+        """Return the vectors of each word's pieces side by side, in steps of `STEP`."""
+        return _LEVELS_OF_BYTE.take(self.codes[rows], axis=0).reshape(len(rows), rows.shape[1] * self.size)
 
 
 def _joined(strings: Sequence[bytes]) -> tuple[Bytes, Ints]:

@@ -98,12 +98,13 @@ class CompactRunner:
         rows = len(vocabulary.spellings) + 1
         if (weights.levels.shape, weights.steps.shape) != ((rows, shape.word_size), (rows,)):
             raise ValueError("the embeddings do not fit the vocabulary")
-        if len(pieces.levels) != len(pieces.keys) + 1 or not np.isfinite(weights.steps).all():
+        is_whole = pieces.codes.dtype == np.uint8 and len(pieces.codes) == len(pieces.keys) + 1
+        if not (is_whole and np.isfinite(weights.steps).all()):
             raise ValueError("the vectors do not fit the vocabulary")
         self._shape, self._classes, self._vocabulary = shape, classes, vocabulary
         self._levels, self._steps = weights.levels, weights.steps * np.float32(EMBEDDING_SCALE)
         self._root = read.array("root", shape.word_size)
-        self._pieces = Products(read.matrix("pieces", 2 * pieces.levels.shape[1], shape.word_size))
+        self._pieces = Products(read.matrix("pieces", 2 * pieces.size, shape.word_size))
         self._skip = Products(read.matrix("skip", shape.word_size, width, SKIP_SCALE))
         self._layers = [
             Products(*(read.lstm(f"recurrent.{k}.{way}", inputs, shape.size) for way in _DIRECTIONS))
@@ -120,7 +121,7 @@ class CompactRunner:
 
     def _entries(self, types: Types) -> tuple[Bytes, Floats]:
         """Return the first layer's input and the first state for each type, and last for the root."""
-        levels = self._vocabulary.pieces.levels[types.pieces].reshape(len(types.pieces), -1)
+        levels = self._vocabulary.pieces.levels(types.pieces)
         (vectors,) = self._pieces(levels.view(np.uint8) + np.uint8(ZERO))
         kernels.add_embeddings(types.spellings, self._levels, self._steps, vectors)
         inputs = _normalised(np.vstack([vectors, self._root]))

@@ -10,8 +10,7 @@ import numpy as np
 from dptk.corpus.columns import satisfying
 from dptk.corpus.corpus import Categories
 from dptk.neural.compact.config import CompactShape
-from dptk.neural.compact.kernels import LEVELS, STEP
-from dptk.neural.compact.pieces import MAX_PIECE_BYTES, NO_PIECE, Cutter, PieceTable, piece_keys
+from dptk.neural.compact.pieces import MAX_PIECE_BYTES, NO_PIECE, Cutter, PieceTable, encoded, piece_keys
 from dptk.neural.compact.sources import read_source
 from dptk.runtime.arrays import Doubles, Floats, Longs
 from dptk.runtime.console import counted, log
@@ -78,8 +77,5 @@ def choose_pieces(name: str, forms: Sequence[str], shape: CompactShape) -> Piece
     ranks[used] = source.costs[used] - 1000
     kept = np.sort(np.argsort(ranks, kind="stable")[: min(shape.pieces, int(np.isfinite(ranks).sum()))])
     vectors = _whitened(source.read(kept), np.flatnonzero(np.isin(kept, used)), shape.piece_size)
-    levels = np.pad(np.clip(np.rint(vectors / STEP), -LEVELS, LEVELS).astype(np.int8), ((1, 0), (0, 0)))
-    log.info(
-        f"kept {counted(len(kept), 'vector')} of {len(usable):,} in {name}; the treebank uses {len(used):,}"
-    )
-    return PieceTable(keys[kept], source.costs[kept], levels, np.array([is_uncased]))
+    log.info(f"kept {counted(len(kept), 'vector')} of {len(usable):,} in {name}; the treebank uses {len(used):,}")
+    return PieceTable(keys[kept], source.costs[kept], encoded(vectors), np.array([is_uncased]))
