@@ -1,6 +1,7 @@
 """The compact parser, as a user runs it. `test_neural.py` has the tests that it shares with the other network."""
 
 import json
+import re
 import sys
 
 import pytest
@@ -61,6 +62,13 @@ def test_threads_and_interruptions_do_not_change_the_model(dptk, tmp_path, inter
     interrupted("dptk.neural.compact.learner.CompactLearner.learn", 2, *resume)
     assert "\nepoch 1/4" not in dptk(*resume).stderr
     assert (tmp_path / "resumed").read_bytes() == (tmp_path / "whole").read_bytes()
+
+
+def test_every_portion_of_a_teachers_trees_improves_the_same_network(dptk, tmp_path):
+    train = "train", "compact", "--train", DEV, "--dev", TEST, "--taught", TRAIN, *QUICK, "--set=train.epochs=5"
+    log = dptk(*train, "--set=distillation.portion_words=2500", "-o", tmp_path / "model").stderr
+    scores = [float(score) for score in re.findall(r"dev LAS (\S+)", log)]
+    assert len(scores) == 5 and scores[:3] == sorted(scores[:3]) and min(scores[3:]) > scores[1]
 
 
 def test_the_model_of_a_related_language_is_a_better_start_than_none(dptk, compact_model, write, tmp_path):

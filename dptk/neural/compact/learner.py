@@ -51,6 +51,8 @@ def _loss(scores: Tensor, answers: Tensor, smoothing: float = 0) -> Tensor:
 class Trainee:
     """A trainee has the weights that training changes, and what the optimisers remember about them."""
 
+    optimiser: AdamW | None = None
+
     def __init__(self, shape: CompactShape, classes: Classes, vocabulary: Vocabulary, seed: int) -> None:
         torch.set_num_threads(1)  # so that no sum depends on the number of threads
         self.vocabulary, self.sides = vocabulary, 2 * classes.labels
@@ -88,7 +90,8 @@ class CompactLearner:
         self._noise = min(max(epochs / _FULL_NOISE_EPOCHS, _LEAST_NOISE), 1)
         self._batch_words = min(config.batch_words, max(words // _MIN_UPDATES_PER_EPOCH, _MIN_BATCH_WORDS))
         schedule = Schedule(config.learning_rate, config.weight_decay, words * epochs, _DECAYS, _MAX_GRADIENT)
-        self._optimiser = AdamW(trainee.parameters, schedule)
+        # The parameters are views of their optimiser's vector, so all learners must share one optimiser.
+        self._optimiser = trainee.optimiser = trainee.optimiser or AdamW(trainee.parameters, schedule)
         self._squares = torch.zeros(len(trainee.embeddings))  # the running mean square of each row's gradient
         self._uses = torch.zeros(len(trainee.embeddings))  # how often each row has been updated
         self._swapper, self._has_stop, self._bounds = Swapper(corpus), has_final_stop(corpus), corpus.bounds
