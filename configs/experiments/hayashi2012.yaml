@@ -21,6 +21,11 @@ systems:
     config: parts/top-down-2012.yaml
     datasets: [english]
     parse: {grid: {search.first: [false, true], search.beam: [8, 16, 32]}}
+  top-down-wide:
+    config: parts/top-down-2012.yaml
+    datasets: [chinese]
+    parse: {set: {search.beam: 128}}
+    baseline: top-down
   eisner2-preset: {config: eisner2, datasets: [english], set: {train.epochs: 5}}
   top-down-preset: {config: top-down, datasets: [english], set: {train.epochs: 8}, parse: {grid: {search.beam: [8, 32]}}}
   sh+mst: {oracle: [shift-reduce, mst]}
@@ -62,9 +67,9 @@ tables:
       - {system: top+mst, uas: 93.8, complete: 50.7, root: 97.1}
       - {system: top+sh+mst, uas: 94.9, complete: 55.3, root: 98.1}
   table3:
-    caption: Chinese, at beam 8. p is against the top-down parser
+    caption: Chinese, at beam 8, and at 128 in the last row. p is against the top-down parser
     datasets: [chinese]
-    systems: [top-down, shift-reduce, mst, sh+mst, top+sh, top+mst, top+sh+mst]
+    systems: [top-down, shift-reduce, mst, sh+mst, top+sh, top+mst, top+sh+mst, top-down-wide]
     columns: [uas, complete, root, uas_p]
     published:
       - {system: top-down, uas: 90.9, complete: 80.4, root: 93.0}
