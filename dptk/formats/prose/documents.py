@@ -28,6 +28,7 @@ from dptk.formats.prose.tokens import Passages
 from dptk.formats.record import Source
 
 NOT_TEXT = re.compile("[\0\ud800-\udfff]")
+_LETTER = re.compile(r"\w")
 _BETWEEN = "\n\n"
 _FIRST_BATCH_CHARACTERS = 1 << 12  # batches grow from this size, so that the first answers come soon
 _DOCUMENT_CHARACTERS = 16  # each document counts for this many more, so that even empty ones fill a batch
@@ -82,7 +83,10 @@ class DocumentReader:
         bounds, spans, headings, heading, start = [], [], [], b"", 0
         for name, own, line in documents:
             end, heading = start + len(own), heading * self._source.feed.marks_empty_documents + heading_of(name)
-            paragraphs = next_passages(seen[start:end], False, len(own), LONGEST_PARAGRAPH, True, True)[0].tolist()
+            if own.isprintable() and _LETTER.search(own):  # this is one paragraph, so the kernel need not be called
+                paragraphs = [0, len(own)]
+            else:
+                paragraphs = next_passages(seen[start:end], False, len(own), LONGEST_PARAGRAPH, True, True)[0].tolist()
             if len(paragraphs) > 1:
                 bounds += [start + at for at in paragraphs[:-1]]
                 spans.append((start, end, line, 1))
