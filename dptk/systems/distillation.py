@@ -1,5 +1,6 @@
 """This module adds a teacher's analyses to the examples that a model learns from."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -21,7 +22,7 @@ class DistillationConfig(Section):
         ge=1,
         le=100,
         description="With `--teacher`, each gold sentence is learnt this many times in an epoch. By default the gold "
-        "sentences then have a quarter as many words as the teacher's, but are repeated at most 10 times.",
+        "sentences then have at least a quarter as many words as the teacher's, but are repeated at most 10 times.",
     )
     min_confidence: float = Field(
         0, ge=0, lt=1, description="A teacher's sentence is left out if its heads have a lower mean confidence."
@@ -43,5 +44,5 @@ def with_taught(parser: type[Parser], config: Any, job: TrainingJob, examples: E
     first, *others = [[path] for path in job.taught] if parser.takes_turns else [job.taught]
     taught = read(first)
     ratio = taught.word_count / max(4 * examples.gold.word_count, 1)
-    weight = config.distillation.gold_weight or min(max(round(ratio), 1), _MAX_GOLD_WEIGHT)
+    weight = config.distillation.gold_weight or min(max(math.ceil(ratio), 1), _MAX_GOLD_WEIGHT)
     return examples._replace(taught=taught, gold_weight=weight, more_taught=[partial(read, paths) for paths in others])

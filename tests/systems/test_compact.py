@@ -71,6 +71,19 @@ def test_every_portion_of_a_teachers_trees_improves_the_same_network(dptk, tmp_p
     assert len(scores) == 5 and scores[:3] == sorted(scores[:3]) and min(scores[3:]) > scores[1]
 
 
+@pytest.mark.parametrize(("portion_words", "passes"), [(10_000, 2), (2500, 1)])
+def test_the_noise_follows_how_often_a_sentence_is_seen(dptk, tmp_path, monkeypatch, portion_words, passes):
+    from dptk.neural.layers import Noise
+
+    rates = set()
+    monkeypatch.setattr(
+        "dptk.neural.compact.learner.Noise", lambda rate, source: rates.add(rate) or Noise(rate, source)
+    )
+    train = "train", "compact", "--train", DEV, "--taught", TRAIN, *QUICK, "--set=train.epochs=2"
+    dptk(*train, "--set=train.dropout=0.25", f"--set=distillation.portion_words={portion_words}", "-o", tmp_path / "m")
+    assert list(rates) == [pytest.approx(0.01 * passes)]
+
+
 def test_the_model_of_a_related_language_is_a_better_start_than_none(dptk, compact_model, write, tmp_path):
     def related(path, count):
         blocks = [[[row[0], row[1] + "o", *row[2:]] for row in rows] for rows in rows_of(path.read_text())[:count]]

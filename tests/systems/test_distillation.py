@@ -1,7 +1,7 @@
 """A student learns from gold trees and from a teacher's analysis of text, which is paid for once."""
 
 import pytest
-from support import DEV, ROOT, TEST, TRAIN, agreement, conllu_text
+from support import DEV, ROOT, TEST, TRAIN, agreement, conllu_text, rows_of
 
 import dptk as api
 
@@ -95,6 +95,16 @@ def test_every_portion_is_learnt_from(preset, write):
     student = api.train(preset, DEV, taught=taught, settings={"distillation.portion_words": 200, "train.epochs": 6})
     parsed = student.parse([[(noun, "NOUN"), ("ran", "VERB")] for noun in ("zig", "zag", "zog")])
     assert [sentence[0].deprel for sentence in parsed] == ["obj", "nmod", "obl"]
+
+
+def test_the_gold_sentences_have_at_least_a_quarter_of_the_teachers_words(dptk, tmp_path):
+    def parsed(*settings):
+        dptk("train", "fast", "--train", DEV, "--taught", TRAIN, *settings, "-o", tmp_path / "model", "--force")
+        return dptk("parse", tmp_path / "model", TEST, "--confidence").stdout
+
+    gold, taught = (sum(map(len, rows_of(path.read_text()))) for path in (DEV, TRAIN))
+    assert 4 * gold < taught < 6 * gold
+    assert parsed() == parsed("--set=distillation.gold_weight=2") != parsed("--set=distillation.gold_weight=1")
 
 
 def test_a_training_in_portions_is_resumed_exactly(dptk, tmp_path, interrupted):

@@ -1,5 +1,7 @@
 """This module defines the config sections of the compact network."""
 
+from typing import NamedTuple
+
 import numpy as np
 from pydantic import Field
 
@@ -23,6 +25,14 @@ class CompactShape(Section):
     def tag_layer(self) -> int:
         """Return the layer, counted from 0, whose output the tags are read from."""
         return max(self.layers - 2, 0)
+
+
+class Plan(NamedTuple):
+    """This is the length of a training, which all of its learners share."""
+
+    epochs: int
+    words: int  # about how many each epoch has
+    portions: int  # how many sets of sentences take turns, an epoch each
 
 
 class CompactTraining(Section):

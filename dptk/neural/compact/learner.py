@@ -14,7 +14,7 @@ from dptk.corpus.corpus import Corpus
 from dptk.corpus.trees import NONE
 from dptk.features.weights import Tensors
 from dptk.graph.scores import Classes, Targets
-from dptk.neural.compact.config import CompactShape, CompactTraining
+from dptk.neural.compact.config import CompactShape, CompactTraining, Plan
 from dptk.neural.compact.kernels import STEP
 from dptk.neural.compact.network import CompactNetwork, Inputs, Outputs
 from dptk.neural.compact.runner import Weights
@@ -32,7 +32,7 @@ _EMBEDDING_DEVIATION, _EMBEDDING_RATE, _EMBEDDING_SHRINKING, _EMBEDDING_DECAY = 
 _RARE_COUNT = 4  # a spelling that occurs this often is hidden half of the time, so that unknown words are learnt too
 _SPELLING_DROPOUT, _EMBEDDING_DROPOUT, _PIECE_DROPOUT = 0.75, 1.5, 0.5  # as multiples of `train.dropout`
 _LOWER_CASE, _NO_FINAL_STOP = 0.03, 0.05  # these shares of the sentences are read as people type them in a hurry
-_FULL_NOISE_EPOCHS, _LEAST_NOISE = 25, 0.4  # a shorter training needs less noise
+_FULL_NOISE_PASSES = 25  # sentences that are seen less often than this need less noise
 _CONTEXT_WEIGHT, _SMOOTHING = 0.5, 0.03
 
 
@@ -81,13 +81,12 @@ class Trainee:
 
 class CompactLearner:
     def __init__(
-        self, trainee: Trainee, corpus: Corpus, targets: Targets, config: CompactTraining, words: int, seed: int
+        self, trainee: Trainee, corpus: Corpus, targets: Targets, config: CompactTraining, plan: Plan, seed: int
     ) -> None:
-        """`words` is the size of an epoch, which must be the same for all learners of one trainee."""
         keep_freed_memory()
         self._trainee, self._targets, self._config, self._seed = trainee, targets, config, seed
-        epochs = config.epoch_count(words)
-        self._noise = min(max(epochs / _FULL_NOISE_EPOCHS, _LEAST_NOISE), 1)
+        epochs, words, portions = plan
+        self._noise = min(epochs / portions / _FULL_NOISE_PASSES, 1)
         self._batch_words = min(config.batch_words, max(words // _MIN_UPDATES_PER_EPOCH, _MIN_BATCH_WORDS))
         schedule = Schedule(config.learning_rate, config.weight_decay, words * epochs, _DECAYS, _MAX_GRADIENT)
         # The parameters are views of their optimiser's vector, so all learners must share one optimiser.

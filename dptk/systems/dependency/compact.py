@@ -10,7 +10,7 @@ from dptk.corpus.corpus import Column, Corpus
 from dptk.features.weights import Tensors, under_prefix, with_prefix
 from dptk.graph.scores import Classes, Scores
 from dptk.learning.loop import Learner
-from dptk.neural.compact.config import CompactShape, CompactTraining
+from dptk.neural.compact.config import CompactShape, CompactTraining, Plan
 from dptk.neural.compact.pieces import PieceTable
 from dptk.neural.compact.runner import CompactRunner, Weights
 from dptk.neural.compact.words import NO_SPELLING, WHOLE_FORM, Vocabulary, frequent_spellings
@@ -49,7 +49,7 @@ class CompactScorer(Scorer):
     tag_columns = Column.UPOS, Column.XPOS, Column.FEATS
     chunk_words = 50_000  # so that each batch can have sentences of nearly one length
     _trainee: "Trainee"
-    _plan: tuple[int, int] | None = None  # the number of epochs, and about how many words each has
+    _plan: Plan | None = None
     _weights: Weights
     _runner: CompactRunner
 
@@ -99,10 +99,9 @@ class CompactScorer(Scorer):
 
         if not self._plan:  # the first portion settles it for all
             words = lessons.corpus.word_count
-            self._plan = max(self._train.epoch_count(words), lessons.portions), words
-        epochs, words = self._plan
-        train = self._train.model_copy(update={"epochs": epochs})
-        return CompactLearner(self._trainee, lessons.corpus, lessons.targets, train, words, self._config.seed), epochs
+            self._plan = Plan(max(self._train.epoch_count(words), lessons.portions), words, lessons.portions)
+        corpus, targets, plan = lessons.corpus, lessons.targets, self._plan
+        return CompactLearner(self._trainee, corpus, targets, self._train, plan, self._config.seed), plan.epochs
 
     def _use(self, weights: Weights) -> None:
         self._weights = weights
