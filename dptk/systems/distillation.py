@@ -1,6 +1,5 @@
 """This module adds a teacher's analyses to the examples that a model learns from."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -22,8 +21,9 @@ class DistillationConfig(Section):
         ge=1,
         le=100,
         description="With `--teacher`, each gold sentence is learnt this many times in an epoch. By default the gold "
-        "sentences then have at least a quarter as many words as the teacher's, but are repeated at most 10 times.",
+        "sentences then have `gold_share` times as many words as the teacher's, but are repeated at most 10 times.",
     )
+    gold_share: float = Field(0.25, gt=0, le=10, description="The default of `gold_weight` aims at this ratio.")
     min_confidence: float = Field(
         0, ge=0, lt=1, description="A teacher's sentence is left out if its heads have a lower mean confidence."
     )
@@ -43,6 +43,6 @@ def with_taught(parser: type[Parser], config: Any, job: TrainingJob, examples: E
 
     first, *others = [[path] for path in job.taught] if parser.takes_turns else [job.taught]
     taught = read(first)
-    ratio = taught.word_count / max(4 * examples.gold.word_count, 1)
-    weight = config.distillation.gold_weight or min(max(math.ceil(ratio), 1), _MAX_GOLD_WEIGHT)
+    ratio = config.distillation.gold_share * taught.word_count / max(examples.gold.word_count, 1)
+    weight = config.distillation.gold_weight or min(max(round(ratio), 1), _MAX_GOLD_WEIGHT)
     return examples._replace(taught=taught, gold_weight=weight, more_taught=[partial(read, paths) for paths in others])

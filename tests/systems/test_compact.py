@@ -4,9 +4,13 @@ import json
 import re
 import sys
 
+import numpy as np
 import pytest
 from neural_support import TINY
 from support import DEV, ROOT, TEST, TRAIN, agreement, heads_of, rows_of, run_process
+
+from dptk.neural.compact.config import CompactShape
+from dptk.neural.compact.selection import choose_pieces
 
 pytestmark = pytest.mark.slow
 QUICK = *TINY, "--set=vectors=null", "--set=tokeniser=null"
@@ -52,6 +56,14 @@ def test_unseen_words_get_their_vectors_from_the_model(dptk, write, tmp_path):
             "train", "compact", "--train", DEV, *QUICK, f"--set=vectors={vectors}", "-o", tmp_path / "m", status=1
         ).stderr
     )
+
+
+@pytest.mark.parametrize(("growth", "used", "size"), [(3, 900, 90), (3, 100, 64), (9, 900, 100), (None, 100, 100)])
+def test_a_small_treebank_gets_short_vectors(write, growth, used, size):
+    words, vectors = [f"w{k}" for k in range(900)], np.random.default_rng(0).integers(0, 9, (900, 110))
+    lines = (" ".join([word, *map(str, vector)]) for word, vector in zip(words, vectors, strict=True))
+    path, shape = write("words.vec", "\n".join(lines)), CompactShape(piece_size=100, piece_growth=growth)
+    assert choose_pieces(str(path), words[:used], shape).size == size
 
 
 def test_threads_and_interruptions_do_not_change_the_model(dptk, tmp_path, interrupted):

@@ -97,14 +97,14 @@ def test_every_portion_is_learnt_from(preset, write):
     assert [sentence[0].deprel for sentence in parsed] == ["obj", "nmod", "obl"]
 
 
-def test_the_gold_sentences_have_at_least_a_quarter_of_the_teachers_words(dptk, tmp_path):
-    def parsed(*settings):
-        dptk("train", "fast", "--train", DEV, "--taught", TRAIN, *settings, "-o", tmp_path / "model", "--force")
+def test_the_gold_sentences_are_repeated_until_they_have_their_share(dptk, tmp_path):
+    def parsed(setting):
+        train = "train", "fast", "--train", DEV, "--taught", TRAIN, f"--set=distillation.{setting}"
+        dptk(*train, "-o", tmp_path / "model", "--force")
         return dptk("parse", tmp_path / "model", TEST, "--confidence").stdout
 
     gold, taught = (sum(map(len, rows_of(path.read_text()))) for path in (DEV, TRAIN))
-    assert 4 * gold < taught < 6 * gold
-    assert parsed() == parsed("--set=distillation.gold_weight=2") != parsed("--set=distillation.gold_weight=1")
+    assert parsed(f"gold_share={3 * gold / taught}") == parsed("gold_weight=3") != parsed("gold_weight=1")
 
 
 def test_a_training_in_portions_is_resumed_exactly(dptk, tmp_path, interrupted):

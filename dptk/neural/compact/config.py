@@ -7,7 +7,7 @@ from pydantic import Field
 
 from dptk.config.schema import Section
 
-_WORDS, _EPOCHS = (2_000, 20_000, 200_000, 2_000_000), (100, 65, 34, 8)
+_WORDS, _EPOCHS = (2_000, 20_000, 200_000, 2_000_000), (100, 65, 38, 8)
 
 
 class CompactShape(Section):
@@ -20,6 +20,12 @@ class CompactShape(Section):
     )
     pieces: int = Field(50_000, ge=1, description="At most this many pieces or words are kept from `vectors`.")
     piece_size: int = Field(256, ge=1, le=1024, description="Their vectors are reduced to at most this size.")
+    piece_growth: int | None = Field(
+        None,
+        ge=1,
+        description="If given, they are reduced further, to this times the square root of the number of pieces that "
+        "the treebank uses, but not below 64.",
+    )
 
     @property
     def tag_layer(self) -> int:
@@ -39,7 +45,7 @@ class CompactTraining(Section):
     epochs: int | None = Field(
         None,
         ge=1,
-        description="Training makes this many passes over the data. By default it makes 65 over 20,000 words, 34 over "
+        description="Training makes this many passes over the data. By default it makes 65 over 20,000 words, 38 over "
         "200,000 and 8 over two million.",
     )
     batch_words: int = Field(

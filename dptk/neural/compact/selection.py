@@ -1,5 +1,6 @@
 """This module chooses the pretrained vectors that a language can use, and reduces them to a small table."""
 
+import math
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
@@ -19,6 +20,7 @@ from dptk.runtime.errors import DataError
 _FOREIGN_COST = 6.0  # of a piece none of whose runs of three letters is in the treebank
 _UNCASED_SHARE = 0.01  # a list with fewer capitalised pieces than this is for text in lower case
 _SAMPLES_PER_DIMENSION = 10
+_LEAST_SIZE = 64
 _ENGLISH_ENCODER, _MULTILINGUAL_ENCODER = "FacebookAI/roberta-base", "FacebookAI/xlm-roberta-base"
 _ENGLISH_WORDS, _ENGLISH_SHARE = {"the", "and", "that", "with", "you", "this", "have"}, 0.07
 
@@ -61,6 +63,12 @@ def _whitened(vectors: Floats, sample: Longs, size: int) -> Floats:
     return (vectors - centre) @ (directions[:, ::-1][:, :size] / deviations).astype(np.float32)
 
 
+def _size_for(used: int, shape: CompactShape) -> int:
+    """Return the size of vector that suits a treebank with so many pieces. It would learn longer ones by heart."""
+    suitable = max(shape.piece_growth * math.isqrt(used), _LEAST_SIZE) if shape.piece_growth else shape.piece_size
+    return min(suitable, shape.piece_size)
+
+
 def choose_pieces(name: str, forms: Sequence[str], shape: CompactShape) -> PieceTable:
     """Keep the pieces of these forms, and then the most frequent others that look like the same language."""
     source = read_source(name)
@@ -76,6 +84,6 @@ def choose_pieces(name: str, forms: Sequence[str], shape: CompactShape) -> Piece
     ranks[usable] = source.costs[usable] + _strangeness([texts[k] for k in usable], forms)
     ranks[used] = source.costs[used] - 1000
     kept = np.sort(np.argsort(ranks, kind="stable")[: min(shape.pieces, int(np.isfinite(ranks).sum()))])
-    vectors = _whitened(source.read(kept), np.flatnonzero(np.isin(kept, used)), shape.piece_size)
+    vectors = _whitened(source.read(kept), np.flatnonzero(np.isin(kept, used)), _size_for(len(used), shape))
     log.info(f"kept {counted(len(kept), 'vector')} of {len(usable):,} in {name}; the treebank uses {len(used):,}")
     return PieceTable(keys[kept], source.costs[kept], encoded(vectors), np.array([is_uncased]))
