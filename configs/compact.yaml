@@ -5,4 +5,5 @@ system: compact
 tagger: null  # the network predicts the tags, and the lemmatiser reads them
 vectors: auto
 network: {piece_size: 384, piece_growth: 3}
+train: {muon_words: 1000000}
 distillation: {gold_share: 0.4}

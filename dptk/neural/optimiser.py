@@ -1,6 +1,10 @@
-"""This module holds the optimiser of both networks: AdamW (Loshchilov and Hutter 2019), with its schedule."""
+"""This module holds the optimiser of both networks: AdamW (Loshchilov and Hutter 2019), with its schedule.
 
-from collections.abc import Iterable
+It can leave chosen matrices to Muon (Jordan et al. 2024), whose step is equally long in all of a matrix's directions.
+The Muon of torch multiplies in bfloat16, which many processors can only imitate.
+"""
+
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +14,7 @@ from torch import Tensor
 from dptk.features.weights import Tensors
 
 _WARM_UP = 0.04  # of the whole training
+_ADAM_STEP = 0.2  # the usual size of the numbers in Adam's step, which Muon's are given too (Liu et al. 2025)
 
 
 class Schedule(NamedTuple):
@@ -22,13 +27,25 @@ class Schedule(NamedTuple):
     max_gradient: float
 
 
+def orthogonalised(matrix: Tensor) -> Tensor:
+    """Return the matrix with its singular values all near 1, by five steps of a Newton-Schulz iteration."""
+    if len(matrix) > matrix.shape[1]:
+        return orthogonalised(matrix.T).T
+    matrix = matrix / (matrix.norm() + 1e-12)
+    for _ in range(5):  # each singular value s becomes 3.4445 s - 4.775 s^3 + 2.0315 s^5
+        square = matrix @ matrix.T
+        matrix = matrix.addmm(square.addmm(square, square, beta=-4.775, alpha=2.0315), matrix, beta=3.4445)
+    return matrix
+
+
 class AdamW:
-    def __init__(self, parameters: Iterable[Tensor], schedule: Schedule) -> None:
-        """Make the parameters views of the one vector `weights`."""
+    def __init__(self, parameters: Iterable[Tensor], schedule: Schedule, for_muon: Collection[Tensor] = ()) -> None:
+        """Make the parameters views of the one vector `weights`. `for_muon` has some of the matrices among them."""
         parameters = list(parameters)
         self.weights, self._schedule = torch.nn.utils.parameters_to_vector(parameters).detach(), schedule
         torch.nn.utils.vector_to_parameters(self.weights, parameters)
         self._means, self._squares = torch.zeros_like(self.weights), torch.zeros_like(self.weights)
+        self._matrices = [(slice(at := int(own.storage_offset()), at + own.numel()), own.shape) for own in for_muon]
         self._clock = np.zeros(2, np.int64)  # updates made, and words seen
 
     @property
@@ -52,5 +69,11 @@ class AdamW:
         self._means.lerp_(gradient, 1 - first)
         self._squares.mul_(second).addcmul_(gradient, gradient, value=1 - second)
         step = rate * (1 - second**self.updates) ** 0.5 / (1 - first**self.updates)
+        self.weights *= 1 - rate * self._schedule.weight_decay
+        for part, shape in self._matrices:
+            direction = orthogonalised(gradient[part].lerp(self._means[part], first).view(shape))
+            self.weights[part] -= direction.flatten() * (rate * _ADAM_STEP * max(shape) ** 0.5)
         deviations = torch.sqrt(self._squares, out=gradient).add_(1e-8)
-        self.weights.mul_(1 - rate * self._schedule.weight_decay).addcdiv_(self._means, deviations, value=-step)
+        for part, _ in self._matrices:
+            deviations[part] = torch.inf  # so that Adam leaves it alone
+        self.weights.addcdiv_(self._means, deviations, value=-step)

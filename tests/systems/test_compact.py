@@ -66,9 +66,20 @@ def test_a_small_treebank_gets_short_vectors(write, growth, used, size):
     assert choose_pieces(str(path), words[:used], shape).size == size
 
 
-def test_threads_and_interruptions_do_not_change_the_model(dptk, tmp_path, interrupted):
+def test_muon_takes_over_from_a_size_on_and_learns(dptk, tmp_path):
+    def parsed(words):
+        dptk("train", "compact", "--train", TRAIN, *QUICK, f"--set=train.muon_words={words}", "-o", tmp_path / words)
+        return dptk("parse", tmp_path / words, TEST, "--retag", "--confidence").stdout
+
+    with_muon, with_adam = parsed("4000"), parsed("null")
+    assert with_muon != with_adam == parsed("5000")
+    assert agreement(with_muon, TEST.read_text(), 6) > agreement(with_adam, TEST.read_text(), 6) - 3
+
+
+@pytest.mark.parametrize("muon_words", [1, "null"])
+def test_threads_and_interruptions_do_not_change_the_model(dptk, tmp_path, interrupted, muon_words):
     train = "train", "compact", "--train", DEV, "--dev", DEV, *QUICK, "--set=train.epochs=4"
-    train += "--taught", TRAIN, "--set=distillation.portion_words=2500"
+    train += "--taught", TRAIN, "--set=distillation.portion_words=2500", f"--set=train.muon_words={muon_words}"
     assert "into 2 portions" in dptk(*train, "--threads=2", "-o", tmp_path / "whole").stderr
     resume = *train, "--threads=1", "--resume", "--checkpoint-interval=0", "-o", tmp_path / "resumed"
     interrupted("dptk.neural.compact.learner.CompactLearner.learn", 2, *resume)

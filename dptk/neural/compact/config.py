@@ -54,6 +54,12 @@ class CompactTraining(Section):
     learning_rate: float = Field(
         3e-3, gt=0, le=1, description="Adam's step size rises quickly to this value, and then falls evenly to nothing."
     )
+    muon_words: int | None = Field(
+        None,
+        ge=1,
+        description="If an epoch has at least this many words, the optimiser Muon updates the inner layers, and "
+        "batches are 2.5 times as large.",
+    )
     further_rate: float = Field(
         0.25,
         gt=0,

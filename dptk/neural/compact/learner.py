@@ -27,6 +27,7 @@ from dptk.runtime.threads import stop_if_abandoned
 from dptk.tagging.variation import has_final_stop, in_lower_case
 
 _MIN_UPDATES_PER_EPOCH, _MIN_BATCH_WORDS = 50, 100
+_MUON_BATCHES = 2.5  # a step of Muon takes as long as learning from several hundred words, so it has larger batches
 _DECAYS, _MAX_GRADIENT = (0.9, 0.95), 1.0
 _EMBEDDING_DEVIATION, _EMBEDDING_RATE, _EMBEDDING_SHRINKING, _EMBEDDING_DECAY = 0.02, 0.5, 3, 0.999
 _RARE_COUNT = 4  # a spelling that occurs this often is hidden half of the time, so that unknown words are learnt too
@@ -88,9 +89,12 @@ class CompactLearner:
         epochs, words, portions = plan
         self._noise = min(epochs / portions / _FULL_NOISE_PASSES, 1)
         self._batch_words = min(config.batch_words, max(words // _MIN_UPDATES_PER_EPOCH, _MIN_BATCH_WORDS))
+        matrices = []
+        if config.muon_words and words >= config.muon_words:
+            matrices, self._batch_words = trainee.network.inner_matrices(), int(_MUON_BATCHES * self._batch_words)
         schedule = Schedule(config.learning_rate, config.weight_decay, words * epochs, _DECAYS, _MAX_GRADIENT)
         # The parameters are views of their optimiser's vector, so all learners must share one optimiser.
-        self._optimiser = trainee.optimiser = trainee.optimiser or AdamW(trainee.parameters, schedule)
+        self._optimiser = trainee.optimiser = trainee.optimiser or AdamW(trainee.parameters, schedule, matrices)
         self._squares = torch.zeros(len(trainee.embeddings))  # the running mean square of each row's gradient
         self._uses = torch.zeros(len(trainee.embeddings))  # how often each row has been updated
         self._swapper, self._has_stop, self._bounds = Swapper(corpus), has_final_stop(corpus), corpus.bounds

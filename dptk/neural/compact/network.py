@@ -61,6 +61,11 @@ class CompactNetwork(nn.Module):
         self.label = nn.Linear(2 * role, classes.labels)
         nn.init.zeros_(self.query.weight)
 
+    def inner_matrices(self) -> list[Tensor]:
+        """Return the weights that lead from one hidden vector to another."""
+        layers = self.pieces, self.skip, self.recurrent, self.roles
+        return [values for layer in layers for values in layer.parameters() if values.ndim == 2]
+
     def forward(self, inputs: Inputs, heads: Tensor, noise: Noise) -> Outputs:
         """Score all arcs and tags, and the labels of the arcs from these heads."""
         count, width, role = len(inputs.lengths), int(inputs.lengths.max()) + 1, self._shape.role_size
