@@ -58,11 +58,11 @@ def test_unseen_words_get_their_vectors_from_the_model(dptk, write, tmp_path):
     )
 
 
-@pytest.mark.parametrize(("growth", "used", "size"), [(3, 900, 90), (3, 100, 64), (9, 900, 100), (None, 100, 100)])
+@pytest.mark.parametrize(("growth", "used", "size"), [(9, 900, 270), (9, 100, 256), (20, 900, 300), (None, 100, 300)])
 def test_a_small_treebank_gets_short_vectors(write, growth, used, size):
-    words, vectors = [f"w{k}" for k in range(900)], np.random.default_rng(0).integers(0, 9, (900, 110))
+    words, vectors = [f"w{k}" for k in range(900)], np.random.default_rng(0).integers(0, 9, (900, 310))
     lines = (" ".join([word, *map(str, vector)]) for word, vector in zip(words, vectors, strict=True))
-    path, shape = write("words.vec", "\n".join(lines)), CompactShape(piece_size=100, piece_growth=growth)
+    path, shape = write("words.vec", "\n".join(lines)), CompactShape(piece_size=300, piece_growth=growth)
     assert choose_pieces(str(path), words[:used], shape).size == size
 
 

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from dptk.config.schema import Section
 
-_WORDS, _EPOCHS = (2_000, 20_000, 200_000, 2_000_000), (100, 65, 38, 8)
+_WORDS, _EPOCHS = (2_000, 20_000, 60_000, 200_000, 2_000_000), (100, 65, 50, 38, 8)
 
 
 class CompactShape(Section):
@@ -24,7 +24,7 @@ class CompactShape(Section):
         None,
         ge=1,
         description="If given, they are reduced further, to this times the square root of the number of pieces that "
-        "the treebank uses, but not below 64.",
+        "the treebank uses, but not below 256.",
     )
 
     @property

@@ -20,7 +20,7 @@ from dptk.runtime.errors import DataError
 _FOREIGN_COST = 6.0  # of a piece none of whose runs of three letters is in the treebank
 _UNCASED_SHARE = 0.01  # a list with fewer capitalised pieces than this is for text in lower case
 _SAMPLES_PER_DIMENSION = 10
-_LEAST_SIZE = 64
+_LEAST_SIZE = 256
 _ENGLISH_ENCODER, _MULTILINGUAL_ENCODER = "FacebookAI/roberta-base", "FacebookAI/xlm-roberta-base"
 _ENGLISH_WORDS, _ENGLISH_SHARE = {"the", "and", "that", "with", "you", "this", "have"}, 0.07
 
