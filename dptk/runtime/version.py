@@ -1,3 +1,3 @@
 """This module holds the version of dptk."""
 
-__version__ = "0.2.0"
+__version__ = "0.2.1"
